@@ -117,9 +117,6 @@ checks:
   - dfe(S[1]) == 10
   - claim: stable(dfe) == (R0 < 1)
     for: all
-  - claim: R0 <= 1 or beta - (c + d + alpha) - (1 - theta_d)*(1 - theta_e)*alpha*(gamma + 1) > 0
-    set: {beta: 1}
-    erratum: The fifth eigenvalue is said to be positive whenever R0 > 1, but need not be.
   - {claim: "final(S[1]) == 10.00", scenario: exit-screening}
   - {claim: "final(S[1]) == 10.00", scenario: entry-screening}
 
@@ -160,6 +157,11 @@ checks:
     within: 1e-2
     doc: At the infeasible point (-1.2863, 4.4576, 0.0711), each case should just replace itself
     erratum: The infeasible point printed for beta 0.7 is no equilibrium.
+
+  # An eigenvalue of the disease-free state (section 3.3.1)
+  - claim: R0 <= 1 or beta - (c + d + alpha) - (1 - theta_d)*(1 - theta_e)*alpha*(gamma + 1) > 0
+    set: {beta: 1}
+    erratum: The fifth eigenvalue is said to be positive whenever R0 > 1, but need not be.
 
   # Screening raised from 0 to 1 (figure 3.6). The paper plots it without numbers, so these are ours.
   - {claim: "endemic(S[1]) == 2.685", set: {theta_d: 0, theta_e: 0}}
