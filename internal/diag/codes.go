@@ -1,0 +1,52 @@
+package diag
+
+import "strings"
+
+// Code names a kind of fault. A code never changes its meaning.
+type Code string
+
+// E1xx: the file and its structure.
+const (
+	Unreadable  Code = "E101"
+	BadYAML     Code = "E102"
+	UnknownKey  Code = "E103"
+	Duplicate   Code = "E104"
+	WrongShape  Code = "E105"
+	MissingKey  Code = "E106"
+	NeedsQuotes Code = "E107"
+	Unsupported Code = "E108"
+	TooLarge    Code = "E109"
+)
+
+// E2xx: expressions and what they mean.
+const (
+	BadExpression Code = "E201"
+	UnknownName   Code = "E202"
+	BadName       Code = "E203"
+	Circular      Code = "E204"
+	BadSubscript  Code = "E205"
+	BadCall       Code = "E206"
+	WrongPlace    Code = "E207"
+	BadValue      Code = "E208"
+	OutOfRange    Code = "E209"
+	BadFlow       Code = "E210"
+	BadOption     Code = "E211"
+	DoesNotExist  Code = "E212"
+)
+
+// E3xx: the numerics failed.
+const (
+	NotFinite    Code = "E301"
+	BlowUp       Code = "E302"
+	SolverStuck  Code = "E303"
+	Undetermined Code = "E304"
+)
+
+// W3xx: the run went on, but its result needs a second look.
+const (
+	WentNegative Code = "W301"
+	CoarseStep   Code = "W302"
+)
+
+// Numerical reports whether the fault arose in computing rather than in the input.
+func (c Code) Numerical() bool { return strings.HasPrefix(string(c), "E3") }

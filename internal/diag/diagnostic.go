@@ -1,0 +1,84 @@
+package diag
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Diagnostic is one fault: where it is, what is wrong and how to mend it.
+type Diagnostic struct {
+	Place
+	Code    Code
+	Message string
+	Remedy  string
+}
+
+// New returns a diagnostic at the given text.
+func New(at Text, code Code, message, remedy string) Diagnostic {
+	return Diagnostic{at.Place(), code, message, remedy}
+}
+
+// Severity is "warning" or "error".
+func (d Diagnostic) Severity() string {
+	if strings.HasPrefix(string(d.Code), "W") {
+		return "warning"
+	}
+	return "error"
+}
+
+// Error returns the diagnostic's first line: file:line:column: error[CODE]: message.
+func (d Diagnostic) Error() string {
+	head := fmt.Sprintf("%s[%s]: %s", d.Severity(), d.Code, d.Message)
+	switch {
+	case d.Line > 0:
+		return fmt.Sprintf("%s:%d:%d: %s", d.File, d.Line, d.Column, head)
+	case d.File != "":
+		return d.File + ": " + head
+	}
+	return head
+}
+
+// List is several diagnostics as one error.
+type List []Diagnostic
+
+// maxListed keeps a file that is no spec at all from flooding the screen.
+const maxListed = 100
+
+// Add appends a diagnostic, unless its place already has one of that code: a
+// fault in a stratified expression is met once for every stratum.
+func (l *List) Add(at Text, code Code, message, remedy string) {
+	if len(*l) >= maxListed {
+		return
+	}
+	d := New(at, code, message, remedy)
+	if !slices.ContainsFunc(*l, func(e Diagnostic) bool { return e.Code == code && e.Place == d.Place }) {
+		*l = append(*l, d)
+	}
+}
+
+// Err returns the list in order of place, or nil if it is empty.
+func (l List) Err() error {
+	if len(l) == 0 {
+		return nil
+	}
+	sorted := slices.Clone(l)
+	slices.SortStableFunc(sorted, func(a, b Diagnostic) int {
+		return cmp.Or(cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
+	})
+	return sorted
+}
+
+func (l List) Error() string {
+	lines := make([]string, len(l))
+	for i, d := range l {
+		lines[i] = d.Error()
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Fail returns an error that holds one diagnostic.
+func Fail(at Text, code Code, message, remedy string) error {
+	return List{New(at, code, message, remedy)}
+}

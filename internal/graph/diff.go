@@ -1,0 +1,116 @@
+package graph
+
+import "math"
+
+// Entry is one element of a sparse matrix of expressions.
+type Entry struct {
+	Row, Column int
+	Value       Node
+}
+
+// Jacobian returns the derivatives of rows by the given states, column by
+// column, without those that are zero for all inputs. Column is a state's index.
+//
+// At a kink or a tie the derivative is the one from above, because states rest
+// on zero: if(I > 0, beta*I, 0) has slope beta at I = 0.
+func (g *Graph) Jacobian(rows []Node, states []int) []Entry {
+	var varying []Node
+	for _, n := range g.Needed(rows...) {
+		if g.Reads(n, State) {
+			varying = append(varying, n)
+		}
+	}
+	d := differ{g: g, slope: make([]Node, g.Len()), above: make([]Node, g.Len())}
+	for n := range d.above {
+		d.above[n] = Node(n)
+	}
+	var entries []Entry
+	for _, state := range states {
+		for _, n := range varying {
+			d.visit(n, state)
+		}
+		for row, n := range rows {
+			if d.slope[n] != Zero {
+				entries = append(entries, Entry{row, state, d.slope[n]})
+			}
+		}
+	}
+	return entries
+}
+
+// differ is one forward sweep. above is each node's value just above the
+// present state, which differs from its own only through tied comparisons.
+type differ struct {
+	g            *Graph
+	slope, above []Node
+}
+
+func (d *differ) visit(n Node, state int) {
+	g, in := d.g, d.g.instrs[n]
+	d.slope[n], d.above[n] = Zero, n
+	if in.Op == Input {
+		if _, index := in.Input(); index == state {
+			d.slope[n] = One
+		}
+		return
+	}
+	var x, dx [3]Node
+	for i, operand := range in.Args {
+		x[i], dx[i] = d.above[operand], d.slope[operand]
+	}
+	if x != in.Args {
+		d.above[n] = g.Op(in.Op, x[:]...)
+	}
+	switch {
+	case dx == [3]Node{}:
+	case in.Op.IsComparison():
+		d.above[n] = g.Op(Select, g.Op(Equal, x[0], x[1]), g.Op(in.Op, dx[0], dx[1]), d.above[n])
+	default:
+		d.slope[n] = g.chainRule(in.Op, d.above[n], x, dx)
+	}
+}
+
+// chainRule differentiates y = op(x). Its products and quotients keep a zero
+// factor zero, so an empty group's infinite slope goes no further.
+func (g *Graph) chainRule(op Op, y Node, x, dx [3]Node) Node {
+	a, b, da, db := x[0], x[1], dx[0], dx[1]
+	times := func(p, q Node) Node { return g.Op(MulZero, p, q) }
+	over := func(p, q Node) Node { return g.Op(DivZero, p, q) }
+	switch op {
+	case Neg, Add, Sub:
+		return g.Op(op, da, db)
+	case Mul, MulZero:
+		return g.Add(times(da, b), times(a, db))
+	case Div, DivZero:
+		return over(g.Sub(da, times(y, db)), b)
+	case Abs:
+		return g.Op(Select, a, g.Op(Select, g.Op(Less, a, Zero), g.Sub(Zero, da), da), g.Op(Abs, da))
+	case Min, Max:
+		return g.Op(Select, g.Op(Equal, a, b), g.Op(op, da, db), g.Op(Select, g.Op(Equal, y, a), da, db))
+	case Sqrt:
+		return over(da, g.Add(y, y))
+	case Exp:
+		return times(y, da)
+	case Log:
+		return over(da, a)
+	case Log10:
+		return over(da, g.Mul(g.Const(math.Ln10), a))
+	case Sin:
+		return times(g.Op(Cos, a), da)
+	case Cos:
+		return g.Op(Neg, times(g.Op(Sin, a), da))
+	case Tan:
+		return times(g.Add(One, g.Mul(y, y)), da)
+	case Tanh:
+		return times(g.Sub(One, g.Mul(y, y)), da)
+	case Pow:
+		return g.Add(times(times(b, g.Op(Pow, a, g.Sub(b, One))), da), times(times(y, g.Op(Log, a)), db))
+	case Mod:
+		return g.Sub(da, times(g.Op(Floor, g.Op(Div, a, b)), db))
+	case Select:
+		return g.Op(Select, a, db, dx[2])
+	case Floor, Ceil:
+		return Zero
+	}
+	panic("graph: differentiate before fusing")
+}

@@ -1,0 +1,112 @@
+package graph
+
+// rewrite maps every node that roots need through rule, operands first, and
+// returns the images of the roots. The rule may look up earlier images.
+func (g *Graph) rewrite(roots []Node, rule func(n Node, image []Node) Node) []Node {
+	needed := g.Needed(roots...)
+	if len(needed) == 0 {
+		return nil
+	}
+	image := make([]Node, needed[len(needed)-1]+1)
+	for _, n := range needed {
+		image[n] = rule(n, image)
+	}
+	results := make([]Node, len(roots))
+	for i, root := range roots {
+		results[i] = image[root]
+	}
+	return results
+}
+
+// rebuild returns n with its operands replaced by their images.
+func (g *Graph) rebuild(n Node, image []Node) Node {
+	in := g.instrs[n]
+	if in.Op.Arity() == 0 {
+		return n
+	}
+	args := [3]Node{image[in.Args[0]], image[in.Args[1]], image[in.Args[2]]}
+	if args == in.Args {
+		return n
+	}
+	return g.Op(in.Op, args[:]...)
+}
+
+// Substitute returns roots with the states and the time replaced.
+func (g *Graph) Substitute(roots, states []Node, time Node) []Node {
+	return g.rewrite(roots, func(n Node, image []Node) Node {
+		if in := g.instrs[n]; in.Op == Input {
+			switch kind, index := in.Input(); kind {
+			case State:
+				return states[index]
+			case Time:
+				return time
+			}
+		}
+		return g.rebuild(n, image)
+	})
+}
+
+// Fuse returns roots with each product that feeds only one sum joined to it.
+// Arguments of functions, tests and denominators are left as written: fused,
+// a*b - a*c is not exactly 0 when b equals c, and there that would matter.
+func (g *Graph) Fuse(roots []Node) []Node {
+	needed := g.Needed(roots...)
+	uses, asWritten := make([]int32, g.Len()), make([]bool, g.Len())
+	for _, root := range roots {
+		uses[root]++
+	}
+	for i := len(needed) - 1; i >= 0; i-- {
+		n := needed[i]
+		in := g.instrs[n]
+		linear := in.Op == Add || in.Op == Sub || in.Op == Neg || in.Op == Mul
+		for _, operand := range in.Operands() {
+			uses[operand]++
+			asWritten[operand] = asWritten[operand] || asWritten[n] || !linear
+		}
+	}
+	fusable := func(n Node) bool { return g.instrs[n].Op == Mul && uses[n] == 1 && g.Reads(n, ^Param) }
+	return g.rewrite(roots, func(n Node, image []Node) Node {
+		in := g.instrs[n]
+		if asWritten[n] || in.Op != Add && in.Op != Sub {
+			return g.rebuild(n, image)
+		}
+		product, other, op := in.Args[1], in.Args[0], NegMulAdd
+		if !fusable(product) {
+			product, other, op = other, product, MulSub
+		}
+		if !fusable(product) {
+			return g.rebuild(n, image)
+		}
+		if in.Op == Add {
+			op = MulAdd
+		}
+		factors := g.instrs[product].Args
+		return g.Op(op, image[factors[0]], image[factors[1]], image[other])
+	})
+}
+
+// Magnitudes returns the size that each root would have if none of its terms
+// cancelled. Rounding error is a few units in the last place of this size, and
+// a root that is far smaller is zero for all that can be told.
+func (g *Graph) Magnitudes(roots []Node) []Node {
+	return g.rewrite(roots, func(n Node, image []Node) Node {
+		in := g.instrs[n]
+		a, b := in.Args[0], in.Args[1]
+		if !g.Reads(n, State) {
+			return g.Op(Abs, n)
+		}
+		switch in.Op {
+		case Neg:
+			return image[a]
+		case Add, Sub:
+			return g.Add(image[a], image[b])
+		case Mul, MulZero:
+			return g.Op(in.Op, image[a], image[b])
+		case Div, DivZero:
+			return g.Op(DivZero, image[a], g.Op(Abs, b))
+		case Select:
+			return g.Op(Select, a, image[b], image[in.Args[2]])
+		}
+		return g.Op(Abs, n)
+	})
+}

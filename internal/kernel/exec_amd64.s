@@ -1,0 +1,9 @@
+//go:build unix
+
+#include "textflag.h"
+
+// The code uses no stack and no integer register but DI, and returns to enter's caller.
+TEXT ·enter(SB), NOSPLIT|NOFRAME, $0-16
+	MOVQ entry+0(FP), AX
+	MOVQ frame+8(FP), DI
+	JMP  AX

@@ -1,0 +1,99 @@
+package kernel
+
+import "math"
+
+const (
+	// The last two registers hold masks and constants within one operation.
+	allocatable register = 14
+	scratch     register = 14
+	mask        register = 15
+
+	never = math.MaxInt32
+)
+
+// allocator caches slots in registers. When none is free it evicts the value
+// that is needed latest, which is optimal for straight-line code.
+type allocator struct {
+	encoder
+	holder  []register // by slot
+	nextUse []int32    // by slot: the instruction that next reads its present value
+	held    [allocatable]struct {
+		slot        slot
+		used, dirty bool // dirty: the frame does not have the value yet
+	}
+	pinned uint16 // the registers that the present operation needs
+}
+
+func newAllocator(slots int) *allocator {
+	a := &allocator{holder: make([]register, slots), nextUse: make([]int32, slots)}
+	for s := range a.holder {
+		a.holder[s], a.nextUse[s] = noRegister, never
+	}
+	return a
+}
+
+// locate returns where the value of s is, and pins it there.
+func (a *allocator) locate(s slot) operand {
+	r := a.holder[s]
+	if r != noRegister {
+		a.pinned |= 1 << r
+	}
+	return operand{r, s}
+}
+
+// load brings the value of s into a register, and pins it there.
+func (a *allocator) load(s slot) register {
+	if r := a.locate(s).register; r != noRegister {
+		return r
+	}
+	r := a.take()
+	a.move(r, inFrame(s))
+	a.assign(r, s, false)
+	return r
+}
+
+// take returns an empty register, pinned.
+func (a *allocator) take() register {
+	victim := noRegister
+	for r := range allocatable {
+		if a.pinned&(1<<r) != 0 {
+			continue
+		}
+		if !a.held[r].used {
+			victim = r
+			break
+		}
+		if victim == noRegister || a.nextUse[a.held[r].slot] > a.nextUse[a.held[victim].slot] {
+			victim = r
+		}
+	}
+	a.evict(victim)
+	a.pinned |= 1 << victim
+	return victim
+}
+
+func (a *allocator) assign(r register, s slot, dirty bool) {
+	a.holder[s] = r
+	a.held[r].slot, a.held[r].used, a.held[r].dirty = s, true, dirty
+}
+
+// evict empties r, saving its value if that is still needed.
+func (a *allocator) evict(r register) {
+	h := &a.held[r]
+	if !h.used {
+		return
+	}
+	if h.dirty && a.nextUse[h.slot] != never {
+		a.store(h.slot, r)
+	}
+	a.holder[h.slot], h.used = noRegister, false
+}
+
+func (a *allocator) evictAll() {
+	for r := range allocatable {
+		a.evict(r)
+	}
+}
+
+// spent reports whether s is in a register and will not be read again.
+func (a *allocator) spent(s slot) bool { return a.holder[s] != noRegister && a.nextUse[s] == never }

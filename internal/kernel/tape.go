@@ -1,0 +1,36 @@
+package kernel
+
+import (
+	"math"
+
+	"epirun/internal/graph"
+)
+
+var (
+	signBit    = math.Float64frombits(1 << 63)
+	allButSign = math.Float64frombits(1<<63 - 1)
+)
+
+// interpret runs a tape. The commonest operations are spelt out to spare a call.
+func interpret(tape []instr, frame []float64) {
+	for i := range tape {
+		in := &tape[i]
+		a, b := frame[in.args[0]], frame[in.args[1]]
+		switch in.op {
+		case opCopy:
+		case graph.Add:
+			a += b
+		case graph.Sub:
+			a -= b
+		case graph.Mul:
+			a *= b
+		case graph.MulAdd:
+			a = math.FMA(a, b, frame[in.args[2]])
+		case graph.NegMulAdd:
+			a = math.FMA(-a, b, frame[in.args[2]])
+		default:
+			a = graph.Apply(in.op, a, b, frame[in.args[2]])
+		}
+		frame[in.dst] = a
+	}
+}

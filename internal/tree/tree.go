@@ -1,0 +1,111 @@
+// Package tree is a spec as the user wrote it: package spec fills it in, and
+// package compiler reads it. Every leaf is a diag.Text, unparsed and with its
+// place. A leaf that was left out, or was too faulty to keep, is not Given.
+package tree
+
+import "epirun/internal/diag"
+
+// Spec is one model file.
+type Spec struct {
+	Start                            diag.Text // the top of the file
+	Name, Title, Description, Source string
+
+	Dimensions   []Dimension
+	Compartments []Definition
+	Parameters   []Definition
+	Variables    []Definition
+	Flows        []Flow
+	Equations    []Assignment
+
+	InfectedKey diag.Text // given even when the list is empty
+	Infected    []diag.Text
+	DFE         []Assignment
+
+	Time      Time
+	Solver    Solver
+	IEEE      bool // arithmetic: ieee
+	Scenarios []Scenario
+	Initials  []Scenario
+	Checks    []Check
+
+	// Faults is what reading found. The compiler adds its own, so that the user
+	// sees both at once.
+	Faults diag.List
+}
+
+// Dimension is a set of strata.
+type Dimension struct {
+	Name    diag.Text
+	Labels  []diag.Text
+	Span    diag.Text // "1..100", in place of Labels
+	Indices []diag.Text
+}
+
+// Value is an expression, a list of values, or a map of values by label.
+type Value struct {
+	Form   Form
+	At     diag.Text // the expression, or where the list or map begins
+	Items  []Value
+	Labels []diag.Text // of a map: one for each item
+}
+
+// Form says which of its forms a Value has.
+type Form uint8
+
+// The forms of a Value. A Faulty one has been reported already.
+const (
+	Faulty Form = iota
+	Expression
+	List
+	Map
+)
+
+// Assignment gives a value to a name, which may have subscripts.
+type Assignment struct {
+	Target diag.Text
+	Value  Value
+}
+
+// Definition declares a compartment, a parameter or a variable.
+type Definition struct {
+	Assignment
+	Doc, Unit, Symbol diag.Text
+	Low, High         diag.Text // range
+}
+
+// Flow moves people. An empty side is the outside.
+type Flow struct {
+	At                diag.Text
+	From, To, Rate    diag.Text
+	Name, Where, Doc  diag.Text
+	New, NewIsDecided bool
+}
+
+// Time is the span of a run.
+type Time struct{ Start, Stop, Step, Unit diag.Text }
+
+// Solver is the choice of method and its accuracy.
+type Solver struct{ Method, Dt, RTol, ATol diag.Text }
+
+// Scenario is a named set of changes.
+type Scenario struct {
+	Name, Doc diag.Text
+	Set       []Assignment
+	Time      Time
+}
+
+// Check is a claim about the model.
+type Check struct {
+	Claim, Scenario, Within, Erratum, Doc diag.Text
+	Set                                   []Assignment
+	ForAll, Truncated                     bool
+}
+
+// Sealed carries a Spec through the public API without exposing its fields.
+type Sealed struct{ spec *Spec }
+
+// Seal wraps s.
+func Seal(s *Spec) *Sealed { return &Sealed{s} }
+
+// Open returns the Spec inside.
+func (s *Sealed) Open() *Spec { return s.spec }

@@ -1,0 +1,213 @@
+package spec
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"gopkg.in/yaml.v3"
+
+	"epirun/internal/diag"
+)
+
+// reader walks YAML nodes and gathers every fault that it meets. Its methods
+// accept a nil node, which stands for a key that was left out.
+type reader struct {
+	source *diag.Source
+	faults diag.List
+}
+
+func isEmpty(n *yaml.Node) bool {
+	return n == nil || n.Kind == yaml.ScalarNode && n.Value == "" && n.Style == 0
+}
+
+// at returns a scalar's text, or an empty text where a list or map begins.
+func (r *reader) at(n *yaml.Node) diag.Text {
+	if n.Style&(yaml.LiteralStyle|yaml.FoldedStyle) != 0 && n.Value != "" {
+		return r.source.Text(n.Value, n.Line+1, 1).Trim()
+	}
+	return r.source.Text(n.Value, n.Line, n.Column).Trim()
+}
+
+// text reads a single value, called what in messages.
+func (r *reader) text(n *yaml.Node, what string) diag.Text {
+	switch {
+	case n == nil:
+	case n.Kind != yaml.ScalarNode:
+		r.faults.Add(r.at(n), diag.WrongShape, what+" must be a single value, not a list or a map", "if it is text that starts with a bracket or holds a colon, put quotes around it")
+	case n.Style&yaml.TaggedStyle != 0 && !strings.HasPrefix(n.Tag, "!!"):
+		r.faults.Add(r.source.Text(n.Tag, n.Line, n.Column), diag.BadYAML, "YAML takes "+n.Tag+" for a tag and would drop it", "write `not` for a negation, or put quotes around the text")
+	case strings.TrimSpace(n.Value) == "":
+		r.faults.Add(r.at(n), diag.MissingKey, what+" is empty", "write it after the colon")
+	default:
+		return r.at(n)
+	}
+	return diag.Text{}
+}
+
+// prose reads free text, which may be empty.
+func (r *reader) prose(n *yaml.Node, what string) diag.Text {
+	if n == nil || n.Kind == yaml.ScalarNode && n.Value == "" {
+		return diag.Text{}
+	}
+	return r.text(n, what)
+}
+
+// word reads one of a fixed set of words, or returns "".
+func (r *reader) word(n *yaml.Node, what string, valid ...string) string {
+	text := r.text(n, what)
+	word := strings.ToLower(text.String())
+	if text.Given() && !slices.Contains(valid, word) {
+		r.faults.Add(text, diag.BadValue, fmt.Sprintf("%s cannot be %s", what, text), "write "+strings.Join(valid, " or "))
+		return ""
+	}
+	return word
+}
+
+func (r *reader) flag(n *yaml.Node, what string) bool {
+	return r.word(n, what, "true", "false") == "true"
+}
+
+// list returns the items of a list. The example shows the user what is wanted.
+func (r *reader) list(n *yaml.Node, what, example string) []*yaml.Node {
+	if isEmpty(n) {
+		return nil
+	}
+	if n.Kind != yaml.SequenceNode {
+		r.faults.Add(r.at(n), diag.WrongShape, what+" must be a list", "write it like `"+example+"`")
+		return nil
+	}
+	return r.rejoin(n, 1)
+}
+
+// texts reads a list of single values. One value may stand without brackets.
+func (r *reader) texts(n *yaml.Node, what, example string) []diag.Text {
+	if !isEmpty(n) && n.Kind == yaml.ScalarNode && !strings.Contains(n.Value, ",") {
+		return []diag.Text{r.at(n)}
+	}
+	var texts []diag.Text
+	for _, item := range r.list(n, what, example) {
+		if text := r.text(item, "an entry of "+what); text.Given() {
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
+
+type entry struct {
+	key   diag.Text
+	value *yaml.Node
+}
+
+// entries returns the pairs of a map in order, each key once.
+func (r *reader) entries(n *yaml.Node, what, example string) []entry {
+	if isEmpty(n) {
+		return nil
+	}
+	if n.Kind != yaml.MappingNode {
+		r.faults.Add(r.at(n), diag.WrongShape, what+" must be entries of the form `name: value`", "write it like `"+example+"`, with a space after each colon")
+		return nil
+	}
+	var own, merged []entry
+	seen := map[string]diag.Text{}
+	for pair := range slices.Chunk(r.rejoin(n, 2), 2) {
+		if pair[0].Tag == "!!merge" {
+			merged = append(merged, r.entries(pair[1], "what << merges", "<<: *name")...)
+			continue
+		}
+		key := r.text(pair[0], "a name in "+what)
+		if first, ok := seen[key.String()]; ok {
+			r.faults.Add(key, diag.Duplicate, fmt.Sprintf("%s is given twice; the first is on line %d", key, first.Place().Line), "keep one of them, or join the two")
+		} else if key.Given() {
+			seen[key.String()] = key
+			own = append(own, entry{key, pair[1]})
+		}
+	}
+	return append(own, slices.DeleteFunc(merged, func(e entry) bool { return seen[e.key.String()].Given() })...)
+}
+
+// rejoin returns the contents of a list (stride 1) or map (stride 2). Inside
+// brackets YAML splits min(a, b) and 0,5 at the comma without complaint: such a
+// split is reported, and undone so that it causes no further messages.
+func (r *reader) rejoin(n *yaml.Node, stride int) []*yaml.Node {
+	if n.Style&yaml.FlowStyle == 0 {
+		return n.Content
+	}
+	var kept []*yaml.Node
+	for item := range slices.Chunk(n.Content, stride) {
+		if len(kept) == 0 || stride == 2 && !isEmpty(item[1]) || !isPlain(item[0]) || !isPlain(kept[len(kept)-1]) {
+			kept = append(kept, item...)
+			continue
+		}
+		left, right := *kept[len(kept)-1], item[0]
+		touching := left.Line == right.Line && left.Column+utf8.RuneCountInString(left.Value)+1 == right.Column
+		switch {
+		case strings.Count(left.Value, "(") > strings.Count(left.Value, ")"),
+			stride == 2 && strings.Contains(left.Value+right.Value, " ") && !strings.Contains(right.Value, ":"):
+			left.Value += ", " + right.Value
+			r.faults.Add(r.at(kept[len(kept)-1]), diag.NeedsQuotes, "inside {…} and […], YAML cuts this text at its comma", "put quotes around it, or write one entry a line")
+		case touching && isDecimalComma(left.Value, right.Value, stride):
+			whole := r.source.Text(left.Value+","+right.Value, left.Line, left.Column)
+			left.Value += "." + right.Value
+			r.faults.Add(whole, diag.BadExpression, "YAML reads the comma in "+whole.String()+" as the end of the value", "for a decimal write "+left.Value+"; write large numbers without separators")
+		default:
+			kept = append(kept, item...)
+			continue
+		}
+		kept[len(kept)-1] = &left
+	}
+	return kept
+}
+
+func isPlain(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Style == 0 && n.Value != "" }
+
+// isDecimalComma is true only in maps: [0,5] is a fair way to write a list of two.
+func isDecimalComma(left, right string, stride int) bool {
+	isDigit := func(c byte) bool { return '0' <= c && c <= '9' }
+	return stride == 2 && isDigit(left[len(left)-1]) && isDigit(right[0]) && !strings.Contains(right, ":")
+}
+
+// fields is a map whose keys are fixed by the language.
+type fields map[string]*yaml.Node
+
+// notBuilt holds keys of the language that this version cannot honour.
+var notBuilt = map[string]string{
+	"events":      "for a change at a given time, test t in a rate or a variable: if(t < 30, 0.3, 0.1)",
+	"schedule":    "make it a variable that tests t: if(t < 30, 0.3, 0.1)",
+	"interpolate": "make it a variable that is an expression of t",
+	"file":        "write the values into the spec",
+	"column":      "write the values into the spec",
+	"fit":         "remove this section",
+}
+
+// fields sorts entries under the valid keys. A misspelt key is reported and
+// then read as the key it is nearest to, so that one slip gives one message.
+func (r *reader) fields(entries []entry, what string, valid ...string) fields {
+	found := fields{}
+	for _, e := range entries {
+		key := e.key.String()
+		if slices.Contains(valid, key) {
+			found[key] = e.value
+			continue
+		}
+		remedy, known := notBuilt[key]
+		if known {
+			r.faults.Add(e.key, diag.Unsupported, "this version of epirun does not support "+key, remedy)
+			continue
+		}
+		if strings.Contains(key, ":") {
+			r.faults.Add(e.key, diag.BadYAML, "a space is missing after the colon", "write `"+strings.Replace(key, ":", ": ", 1)+"`")
+			continue
+		}
+		r.faults.Add(e.key, diag.UnknownKey, fmt.Sprintf("%s has no key %s", what, key), diag.Choose(key, "keys", valid))
+		if near := diag.Nearest(key, valid); near != "" && found[near] == nil {
+			found[near] = e.value
+		}
+	}
+	return found
+}
+
+func (r *reader) section(n *yaml.Node, what, example string, valid ...string) fields {
+	return r.fields(r.entries(n, what, example), what, valid...)
+}

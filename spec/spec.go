@@ -1,0 +1,115 @@
+// Package spec reads a model file.
+//
+// This stage establishes what the user wrote and where: that the file is YAML,
+// that every key is known and given once, and that each section has the right
+// shape. It does no mathematics. Expressions stay text, read from their
+// spelling rather than from YAML's guess at a type, until package compiler
+// gives them a meaning.
+package spec
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"epirun/internal/diag"
+	"epirun/internal/tree"
+)
+
+// Spec is a model file that has been read. Pass it to compiler.Compile.
+type Spec tree.Sealed
+
+// Diagnostic is one fault in a spec or a run. Its fields are File, Line and
+// Column (from 1, or 0 if unknown), Length (in characters), Excerpt (the line),
+// Code, Message and Remedy. Its Severity method returns "error" or "warning".
+type Diagnostic = diag.Diagnostic
+
+// Diagnostics is a slice of Diagnostic. It is the error that spec, compiler
+// and runtime return for every fault; use errors.As to get at it.
+type Diagnostics = diag.List
+
+const maxFileSize = 16 << 20
+
+// Load reads the spec at path, as Parse does.
+func Load(path string) (*Spec, error) {
+	data, err := readFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, data)
+}
+
+// Parse reads a spec from data. The filename appears in diagnostics, and names
+// the model if the spec does not.
+//
+// If the YAML is sound but the spec has faults, Parse returns both a Spec and
+// an error. Compiling that Spec fails with those faults and any others, so a
+// caller can show them all at once.
+func Parse(filename string, data []byte) (*Spec, error) {
+	content := decode(data)
+	r := &reader{source: diag.NewSource(filename, content)}
+	root := r.document(content)
+	if root == nil {
+		return nil, r.faults.Err()
+	}
+	s := r.spec(root)
+	if s.Name == "" {
+		s.Name = strings.TrimSuffix(filepath.Base(filename), filepath.Ext(filename))
+	}
+	s.Faults = r.faults
+	return (*Spec)(tree.Seal(s)), r.faults.Err()
+}
+
+func readFile(path string) ([]byte, error) {
+	fail := func(code diag.Code, message, remedy string) error {
+		return diag.List{{Place: diag.Place{File: path}, Code: code, Message: message, Remedy: remedy}}
+	}
+	unreadable := func(err error) error {
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+			err = pathErr.Err
+		}
+		return fail(diag.Unreadable, "cannot read the file: "+err.Error(), "check the path and the file's permissions")
+	}
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fail(diag.Unreadable, "there is no such file", nearbyFile(path))
+	case err != nil:
+		return nil, unreadable(err)
+	case !info.Mode().IsRegular():
+		return nil, fail(diag.Unreadable, "this is a folder or a device, not a file", "give the path of one .yaml file")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	defer func() { _ = file.Close() }()
+	data, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	if len(data) > maxFileSize {
+		return nil, fail(diag.TooLarge, fmt.Sprintf("the file is larger than %d MB", maxFileSize>>20), "check that this is the spec you meant")
+	}
+	return data, nil
+}
+
+func nearbyFile(path string) string {
+	dir, name := filepath.Split(path)
+	entries, _ := os.ReadDir(filepath.Clean(dir)) // without them there is just no suggestion
+	names := make([]string, len(entries))
+	for i, entry := range entries {
+		names[i] = entry.Name()
+	}
+	if filepath.Ext(name) == "" {
+		name += ".yaml"
+	}
+	if near := diag.Nearest(name, names); near != "" {
+		return "did you mean " + dir + near + "?"
+	}
+	return "check the path; it is relative to the current folder"
+}
