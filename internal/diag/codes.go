@@ -42,6 +42,12 @@ const (
 	Undetermined Code = "E304"
 )
 
+// E4xx: a check failed.
+const (
+	ClaimFails   Code = "E401"
+	ErratumHolds Code = "E402"
+)
+
 // W3xx: the run went on, but its result needs a second look.
 const (
 	WentNegative Code = "W301"

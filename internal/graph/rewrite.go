@@ -110,3 +110,19 @@ func (g *Graph) Magnitudes(roots []Node) []Node {
 		return g.Op(Abs, n)
 	})
 }
+
+// Latencies estimates, for every node, the processor cycles from a change of
+// state to its value.
+func (g *Graph) Latencies() []int32 {
+	latency := make([]int32, g.Len())
+	for n, in := range g.instrs {
+		if in.Op.Arity() == 0 || !g.Reads(Node(n), State|Time) {
+			continue
+		}
+		latency[n] = 3 + max(latency[in.Args[0]], latency[in.Args[1]], latency[in.Args[2]])
+		if in.Op == Div || in.Op == DivZero || in.Op == Pow || Sqrt <= in.Op && in.Op <= Tanh {
+			latency[n] += 12
+		}
+	}
+	return latency
+}

@@ -1,0 +1,56 @@
+// Package compiler turns a spec into a model.
+//
+// This stage establishes all that is true for every value of the parameters:
+// what each name means, the strata, the right-hand side as one expression graph,
+// the flows hidden in equations, the infected states, F and V, and the Jacobian.
+// It reads no files. What needs numbers is left to package runtime.
+package compiler
+
+import (
+	"sync"
+
+	"epirun/compiler/internal/lower"
+	"epirun/compiler/internal/structure"
+	"epirun/internal/model"
+	"epirun/internal/tree"
+	"epirun/spec"
+)
+
+// Model is a compiled spec. It is immutable, and safe for use by many
+// goroutines at once.
+type Model model.Sealed
+
+// Compile returns the model of s. Its error is a spec.Diagnostics that holds
+// every fault, including those that reading s found.
+func Compile(s *spec.Spec) (*Model, error) {
+	m, err := lower.Spec((*tree.Sealed)(s).Open())
+	if err != nil {
+		return nil, err
+	}
+	m.Structure = sync.OnceValue(func() *model.Structure { return structure.Derive(m) })
+	return (*Model)(model.Seal(m)), nil
+}
+
+func (m *Model) open() *model.Model { return (*model.Sealed)(m).Open() }
+
+// Name returns the spec's name, or else that of its file.
+func (m *Model) Name() string { return m.open().Name }
+
+// Title returns the spec's title, which may be empty.
+func (m *Model) Title() string { return m.open().Title }
+
+// TimeUnit returns the spec's unit of time, which may be empty.
+func (m *Model) TimeUnit() string { return m.open().Time.Unit }
+
+// States names the states, such as S[child,north]: by compartment, and with the
+// last index fastest. All results use this order.
+func (m *Model) States() []string {
+	names := make([]string, len(m.open().States))
+	for i, state := range m.open().States {
+		names[i] = state.Name
+	}
+	return names
+}
+
+// Scenarios names the scenarios. The first is "base", the spec as written.
+func (m *Model) Scenarios() []string { return m.open().ScenarioNames() }

@@ -1,0 +1,200 @@
+package lower
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"epirun/compiler/internal/syntax"
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+	"epirun/internal/tree"
+)
+
+// party is one compartment on a side of a flow, with its signed amount.
+type party struct {
+	symbol *symbol
+	expr   *syntax.Expr
+	amount float64
+}
+
+func (l *lowerer) lowerFlows(s *tree.Spec) {
+	for _, written := range s.Flows {
+		from, fromOK := l.side(written.From, -1)
+		to, toOK := l.side(written.To, 1)
+		parties := slices.Concat(from, to)
+		if fromOK && toOK && len(parties) == 0 {
+			l.fail(written.At, diag.BadFlow, "this flow has no compartment on either side", "write FROM -> TO")
+		}
+		var indices []string
+		for _, p := range parties {
+			indices = l.freeIndices(indices, p.symbol, p.expr)
+		}
+		named := l.declareFlowName(written.Name)
+		if !fromOK || !toOK {
+			if len(l.indices) == 0 { // with strata, the rate would lack its indices
+				l.text(written.Rate, rateContext(nil))
+			}
+			continue
+		}
+		l.each(written.At, indices, nil, func(bound *binding) {
+			if flow, ok := l.flow(written, parties, bound); ok {
+				l.model.Flows = append(l.model.Flows, flow)
+				if named != nil {
+					named.Rate = l.g.Add(named.Rate, flow.Rate)
+				}
+			}
+		})
+	}
+}
+
+func (l *lowerer) declareFlowName(at diag.Text) *model.NamedFlow {
+	if !at.Given() {
+		return nil
+	}
+	name := syntax.Canonical(at.String())
+	if l.flowNumber(name) < 0 {
+		l.model.Named = append(l.model.Named, model.NamedFlow{Name: name})
+	}
+	return &l.model.Named[l.flowNumber(name)]
+}
+
+func (s *scope) flowNumber(name string) int {
+	return slices.IndexFunc(s.model.Named, func(f model.NamedFlow) bool { return f.Name == name })
+}
+
+var (
+	sideTerm      = regexp.MustCompile(`(?:\[[^\]]*\]|[^+])+`)
+	leadingAmount = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)\s*\*?\s*`)
+)
+
+// side reads `2 A + B[i]`.
+func (l *lowerer) side(text diag.Text, sign float64) (parties []party, ok bool) {
+	ok = true
+	for _, span := range sideTerm.FindAllStringIndex(text.String(), -1) {
+		term, amount := text.Slice(span[0], span[1]).Trim(), 1.0
+		if match := leadingAmount.FindStringSubmatch(term.String()); match != nil && len(match[0]) < len(term.String()) {
+			amount, _ = l.number(term.Slice(0, len(match[1])), "an amount")
+			term = term.Slice(len(match[0]), len(term.String()))
+		}
+		if strings.Contains(term.String(), "->") {
+			l.fail(term, diag.BadFlow, "a flow has one arrow", "write each step as a flow of its own")
+			return nil, false
+		}
+		sym, e := l.target(term, graph.State)
+		if ok = ok && sym != nil && l.checkSubscriptCount(sym, e); ok {
+			parties = append(parties, party{sym, e, sign * amount})
+		}
+	}
+	return parties, ok
+}
+
+// flow lowers one stratum of a flow. It returns false for one that is left out.
+func (l *lowerer) flow(written tree.Flow, parties []party, bound *binding) (model.Flow, bool) {
+	var net []model.Share
+	for _, p := range parties {
+		flat, outcome := l.locate(p.symbol, p.expr, bound)
+		if outcome != found {
+			return model.Flow{}, false
+		}
+		state := p.symbol.first + flat
+		if i := slices.IndexFunc(net, func(s model.Share) bool { return s.State == state }); i >= 0 {
+			net[i].Amount += p.amount
+		} else {
+			net = append(net, model.Share{State: state, Amount: p.amount})
+		}
+	}
+	gate := graph.One
+	if written.Where.Given() {
+		gate = l.text(written.Where, rateContext(bound))
+	}
+	if v, known := l.g.Constant(gate); known && (v == 0 || !graph.IsFinite(v)) {
+		return model.Flow{}, false
+	}
+	flow := model.Flow{
+		Rate: l.g.Op(graph.Select, gate, l.text(written.Rate, rateContext(bound)), graph.Zero),
+		At:   written.Rate, New: written.New, NewIsDecided: written.NewIsDecided,
+	}
+	for _, share := range net {
+		if share.Amount > 0 {
+			flow.To = append(flow.To, share)
+		} else if share.Amount < 0 {
+			flow.From = append(flow.From, model.Share{State: share.State, Amount: -share.Amount})
+		}
+	}
+	return flow, true
+}
+
+var derivative = regexp.MustCompile(`^d\s*(.+?)\s*/\s*dt$|^(.+?)\s*['′’]$`)
+
+func (l *lowerer) lowerEquations(s *tree.Spec) {
+	given := map[int]diag.Text{}
+	for _, equation := range s.Equations {
+		key := equation.Target
+		if match := derivative.FindStringSubmatchIndex(key.String()); match != nil {
+			equation.Target = key.Slice(max(match[2], match[4]), max(match[3], match[5]))
+		}
+		l.assign(equation, graph.State, func(s stratum, cell diag.Text, bound *binding) {
+			state := s.symbol.first + s.flat
+			if first, twice := given[state]; twice {
+				l.fail(key, diag.Duplicate, s.symbol.stratumName(s.flat)+" already has an equation, "+first.String(), "keep one equation for each compartment")
+			}
+			given[state] = key
+			l.model.Equations = append(l.model.Equations, model.Override{Kind: graph.State, Index: state, Formula: l.formula(cell, rateContext(bound))})
+		})
+	}
+}
+
+// sumRates builds the right-hand side. Each sum takes its slowest terms last,
+// so that the processor can add up the others while it waits for those.
+func (l *lowerer) sumRates(*tree.Spec) {
+	type term struct {
+		amount float64
+		rate   graph.Node
+	}
+	m := l.model
+	terms := make([][]term, len(m.States))
+	for _, flow := range m.Flows {
+		for _, share := range flow.From {
+			terms[share.State] = append(terms[share.State], term{-share.Amount, flow.Rate})
+		}
+		for _, share := range flow.To {
+			terms[share.State] = append(terms[share.State], term{share.Amount, flow.Rate})
+		}
+	}
+	for _, equation := range m.Equations {
+		terms[equation.Index] = append(terms[equation.Index], term{1, equation.Node})
+	}
+	latency := l.g.Latencies()
+	m.RHS = make([]graph.Node, len(m.States))
+	for state, list := range terms {
+		slices.SortStableFunc(list, func(a, b term) int { return cmp.Compare(latency[a.rate], latency[b.rate]) })
+		for _, t := range list {
+			m.RHS[state] = l.g.AddScaled(m.RHS[state], t.amount, t.rate)
+		}
+	}
+}
+
+func (l *lowerer) listInfected(s *tree.Spec) {
+	m := l.model
+	m.ListedAt = s.InfectedKey
+	for _, name := range s.Infected {
+		all := tree.Assignment{Target: name, Value: tree.Value{Form: tree.Expression}}
+		l.assign(all, graph.State, func(s stratum, _ diag.Text, _ *binding) {
+			m.Infected = append(m.Infected, s.symbol.first+s.flat)
+		})
+	}
+	slices.Sort(m.Infected)
+	m.Infected = slices.Compact(m.Infected)
+	m.DFE = l.overrides(s.DFE, graph.State)
+	if !m.ListedAt.Given() || len(l.faults) > 0 {
+		return
+	}
+	for _, flow := range m.Flows {
+		if flow.New && !slices.ContainsFunc(flow.To, func(to model.Share) bool { return slices.Contains(m.Infected, to.State) }) {
+			l.fail(flow.At, diag.BadFlow, "this flow is marked as new infections, but it leads to no infected compartment", "remove `new: true`, or add its target to `infected`")
+		}
+	}
+}

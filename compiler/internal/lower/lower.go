@@ -1,0 +1,150 @@
+// Package lower gives a spec its meaning. It resolves names, expands strata, and
+// turns every expression into nodes of one graph.
+//
+// It carries on after a fault, with NaN in place of what it could not lower, so
+// that the user sees all faults at once and one slip gives one message.
+package lower
+
+import (
+	"fmt"
+	"math"
+
+	"epirun/compiler/internal/syntax"
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+	"epirun/internal/tree"
+)
+
+// Limits far above real use, so that a slip such as 1..1000000000 is refused.
+const (
+	maxStrata = 2_000_000
+	maxWork   = 30_000_000 // expression nodes visited
+	maxNodes  = 10_000_000
+)
+
+// Spec lowers s. The model lacks only its Structure.
+func Spec(s *tree.Spec) (*model.Model, error) {
+	m := &model.Model{
+		Name: s.Name, Title: s.Title, Description: s.Description, Source: s.Source, At: s.Start,
+		Graph: graph.New(), Origins: map[graph.Node]diag.Text{}, IEEE: s.IEEE,
+	}
+	l := newLowerer(&scope{model: m, symbols: map[string]*symbol{}, indices: map[string]*dimension{}}, m.Graph)
+	l.origins, l.faults = m.Origins, append(diag.List(nil), s.Faults...)
+	for _, pass := range []func(*tree.Spec){
+		l.declareDimensions,
+		l.declareSymbols,
+		l.defineQuantities,
+		l.lowerFlows,
+		l.lowerEquations,
+		l.sumRates,
+		l.checkVariables,
+		l.listInfected,
+		l.lowerSettings,
+		l.lowerScenarios,
+		l.lowerChecks,
+	} {
+		pass(s)
+	}
+	if err := l.faults.Err(); err != nil {
+		return nil, err
+	}
+	m.Language = l.scope
+	return m, nil
+}
+
+// scope is a spec's names. It does not change once the spec is lowered.
+type scope struct {
+	model   *model.Model
+	symbols map[string]*symbol
+	order   []*symbol
+	indices map[string]*dimension
+}
+
+// lowerer adds expressions to a graph.
+type lowerer struct {
+	*scope
+	g       *graph.Graph
+	origins map[graph.Node]diag.Text // nil where places are not kept
+	faults  diag.List
+	work    int
+
+	parsed    map[diag.Text]*syntax.Expr
+	variables map[variableKey]graph.Node
+	pending   []stratum // the variables being lowered, to find cycles
+	sums      map[sumKey]graph.Node
+	mentions  map[*syntax.Expr][]string
+	unread    bool // lowering what nothing reads, only to check it: it may step off a dimension
+}
+
+func newLowerer(s *scope, g *graph.Graph) *lowerer {
+	return &lowerer{
+		scope: s, g: g, parsed: map[diag.Text]*syntax.Expr{}, variables: map[variableKey]graph.Node{},
+		sums: map[sumKey]graph.Node{}, mentions: map[*syntax.Expr][]string{},
+	}
+}
+
+// fail reports a fault and returns what stands in for the faulty expression.
+func (l *lowerer) fail(at diag.Text, code diag.Code, message, remedy string) graph.Node {
+	l.faults.Add(at, code, message, remedy)
+	return l.faulty()
+}
+
+func (l *lowerer) faulty() graph.Node { return l.g.Const(math.NaN()) }
+
+// report places a diagnostic that came without a place. It returns false for nil.
+func (l *lowerer) report(at diag.Text, d *diag.Diagnostic) bool {
+	if d != nil {
+		l.faults.Add(at, d.Code, d.Message, d.Remedy)
+	}
+	return d != nil
+}
+
+// spend counts a unit of work, and returns false once there has been too much.
+func (l *lowerer) spend(at diag.Text) bool {
+	if l.work > maxWork {
+		return false
+	}
+	if l.work++; l.work > maxWork || l.g.Len() > maxNodes {
+		l.work = maxWork + 1
+		l.fail(at, diag.TooLarge, fmt.Sprintf("with its strata written out, the model has over %d million operations", maxNodes/1_000_000), "use fewer strata, or fewer nested sums")
+	}
+	return l.work <= maxWork
+}
+
+// parse returns the tree of text, or nil if it is absent or faulty.
+func (l *lowerer) parse(text diag.Text) *syntax.Expr {
+	e, done := l.parsed[text]
+	if !done && text.Given() {
+		var fault *diag.Diagnostic
+		if e, fault = syntax.Parse(text); fault != nil {
+			l.faults = append(l.faults, *fault)
+		}
+		l.parsed[text] = e
+	}
+	return e
+}
+
+// Measures implements model.Language.
+func (s *scope) Measures(texts []diag.Text) ([]*model.Measure, error) {
+	l := newLowerer(s, s.model.Graph.Fork())
+	measures := make([]*model.Measure, len(texts))
+	for i, text := range texts {
+		measures[i] = l.measure(text, tolerance{})
+	}
+	return measures, l.faults.Err()
+}
+
+// Overrides implements model.Language.
+func (s *scope) Overrides(assignments []diag.Text) ([]model.Override, error) {
+	l := newLowerer(s, s.model.Graph.Fork())
+	var set []tree.Assignment
+	for _, text := range assignments {
+		if target, value, ok := text.Cut("="); ok {
+			set = append(set, tree.Assignment{Target: target, Value: tree.Value{Form: tree.Expression, At: value}})
+		} else {
+			l.fail(text, diag.BadOption, "this has no = in it", "write NAME=VALUE, as in beta=0.3")
+		}
+	}
+	return l.overrides(set, graph.Param|graph.State), l.faults.Err()
+}

@@ -1,0 +1,109 @@
+package lower
+
+import (
+	"slices"
+
+	"epirun/compiler/internal/syntax"
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+)
+
+type signature struct {
+	kind      model.CallKind
+	arguments int
+	usage     string
+}
+
+var measures = map[string]signature{
+	"R0":        {model.R0, 0, "R0"},
+	"Rt":        {model.Rt, 0, "at(50, Rt)"},
+	"dfe":       {model.AtEquilibrium, 1, "dfe(S)"},
+	"endemic":   {model.AtEquilibrium, 1, "endemic(I)"},
+	"count":     {model.CountEndemic, 1, "count(endemic)"},
+	"stable":    {model.Stable, 1, "stable(dfe) or stable(endemic)"},
+	"spiral":    {model.Spiral, 1, "spiral(dfe) or spiral(endemic)"},
+	"at":        {model.AtTime, 2, "at(50, I)"},
+	"final":     {model.Final, 1, "final(I)"},
+	"peak":      {model.Peak, 1, "peak(I)"},
+	"peak_time": {model.PeakTime, 1, "peak_time(I)"},
+	"always":    {model.Always, 1, "always(I >= 0)"},
+	"total":     {arguments: 1, usage: "total(infection)"}, // a state, not a call
+}
+
+// claim gathers the calls and comparisons of one measure.
+type claim struct {
+	*model.Measure
+	tolerance
+}
+
+func (l *lowerer) measure(text diag.Text, t tolerance) *model.Measure {
+	c := rateContext(nil)
+	c.claim = &claim{&model.Measure{}, t}
+	c.claim.Formula = l.formula(text, c)
+	return c.claim.Measure
+}
+
+// input returns the graph input that stands for a call.
+func (l *lowerer) input(call model.Call, c context) graph.Node {
+	calls := &c.claim.Calls
+	i := slices.IndexFunc(*calls, func(other model.Call) bool {
+		other.At = call.At
+		return other == call
+	})
+	if i < 0 {
+		i, *calls = len(*calls), append(*calls, call)
+	}
+	return l.g.Input(graph.Extra, i)
+}
+
+func (l *lowerer) measureCall(e *syntax.Expr, c context) graph.Node {
+	s := measures[e.Name]
+	if c.claim == nil {
+		return l.fail(e.At, diag.WrongPlace, e.Name+" is worked out from the model, so the model cannot use it", "use it in `checks` or with `epirun eval`; to give the name a value of your own, define it under `parameters`")
+	}
+	if len(e.Args) != s.arguments {
+		return l.wrongArguments(e, s.arguments, s.usage)
+	}
+	call := model.Call{Kind: s.kind, At: e.At}
+	switch e.Name {
+	case "R0", "Rt":
+	case "total":
+		return l.total(e.Args[0])
+	case "count", "stable", "spiral":
+		switch which := e.Args[0].At.String(); {
+		case which == "endemic":
+			call.Equilibrium = model.Endemic
+		case which != "dfe" || e.Name == "count":
+			return l.fail(e.Args[0].At, diag.BadCall, e.Name+" cannot be asked of "+which, "write "+s.usage)
+		}
+	case "always":
+		call.Arg = l.margin(e.Args[0], false, c)
+	case "at":
+		call.When, call.Arg = l.expr(e.Args[0], c), l.expr(e.Args[1], c)
+		if l.g.Reads(call.When, graph.State) {
+			return l.fail(e.Args[0].At, diag.BadCall, "at takes the time first", "write "+s.usage)
+		}
+	case "endemic":
+		call.Equilibrium = model.Endemic
+		fallthrough
+	default:
+		call.Arg = l.expr(e.Args[0], c)
+	}
+	return l.input(call, c)
+}
+
+func (l *lowerer) total(flow *syntax.Expr) graph.Node {
+	name := syntax.Canonical(flow.At.String())
+	if flow.Kind == syntax.Quoted {
+		name = syntax.Canonical(flow.Name)
+	}
+	if i := l.flowNumber(name); i >= 0 {
+		return l.g.Input(graph.State, len(l.model.States)+i)
+	}
+	var names []string
+	for _, named := range l.model.Named {
+		names = append(names, named.Name)
+	}
+	return l.fail(flow.At, diag.UnknownName, "there is no flow called "+name, diag.Choose(name, "named flows", names)+"; name a flow with `name:` under it, or add up strata with sum")
+}

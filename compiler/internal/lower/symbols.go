@@ -1,0 +1,341 @@
+package lower
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"epirun/compiler/internal/syntax"
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+	"epirun/internal/tree"
+)
+
+// symbol is a compartment, a parameter or a variable.
+type symbol struct {
+	name    string
+	kind    graph.Kind // State, Param, or variable
+	written tree.Definition
+	dims    []*dimension
+	indices []string // as in its declaration, one for each of dims
+	size    int
+	first   int         // the number of its first state or parameter
+	cells   []diag.Text // the expression of each stratum
+	faulty  bool        // reported already, so its uses are not
+}
+
+const variable graph.Kind = 0
+
+var kindNames = map[graph.Kind]string{graph.State: "compartment", graph.Param: "parameter", variable: "variable"}
+
+type stratum struct {
+	symbol *symbol
+	flat   int
+}
+
+// positions turns a stratum's number into a position along each dimension.
+func (s *symbol) positions(flat int) []int {
+	positions := make([]int, len(s.dims))
+	for axis, d := range slices.Backward(s.dims) {
+		positions[axis], flat = flat%len(d.labels), flat/len(d.labels)
+	}
+	return positions
+}
+
+func (s *symbol) stratumName(flat int) string {
+	if len(s.dims) == 0 {
+		return s.name
+	}
+	labels := make([]string, len(s.dims))
+	for axis, position := range s.positions(flat) {
+		if labels[axis] = s.dims[axis].labels[position]; strings.ContainsAny(labels[axis], ",[]") {
+			labels[axis] = `"` + labels[axis] + `"`
+		}
+	}
+	return s.name + "[" + strings.Join(labels, ",") + "]"
+}
+
+// bind gives the indices of the declaration their positions in one stratum.
+func (s *symbol) bind(flat int) (bound *binding) {
+	for axis, position := range s.positions(flat) {
+		index := s.indices[axis]
+		bound = &binding{index, s.dims[axis], position, bound.find(index) != nil, bound}
+	}
+	return bound
+}
+
+// declaredName parses the name on the left of a definition.
+func (l *lowerer) declaredName(at diag.Text, subscripted bool) *syntax.Expr {
+	e, _ := syntax.Parse(at)
+	switch {
+	case strings.Contains(at.String(), ":"):
+		l.fail(at, diag.BadYAML, "a space is missing after the colon", "write `"+strings.Replace(at.String(), ":", ": ", 1)+"`")
+	case e == nil || e.Kind != syntax.Name || !subscripted && e.Subscripts != nil:
+		l.fail(at, diag.BadName, at.String()+" cannot be a name", "use letters, digits and _, starting with a letter; `and`, `or` and `not` are taken")
+	case e.Name == "t":
+		l.fail(at, diag.BadName, "t is the time, and cannot be defined", "choose another name")
+	default:
+		return e
+	}
+	return nil
+}
+
+func (l *lowerer) declareSymbols(s *tree.Spec) {
+	l.declare(s.Compartments, graph.State)
+	l.declare(s.Parameters, graph.Param)
+	l.declare(s.Variables, variable)
+}
+
+func (l *lowerer) declare(definitions []tree.Definition, kind graph.Kind) {
+	total := 0
+	for _, written := range definitions {
+		e := l.declaredName(written.Target, true)
+		if e == nil {
+			continue
+		}
+		if first, taken := l.symbols[e.Name]; taken {
+			l.fail(written.Target, diag.Duplicate, fmt.Sprintf("%s is already a %s, on line %d", e.Name, kindNames[first.kind], first.written.Target.Place().Line), "keep one definition, or rename one")
+			continue
+		}
+		sym := &symbol{name: e.Name, kind: kind, written: written, size: 1, first: total}
+		for _, subscript := range e.Subscripts {
+			l.declareAxis(sym, subscript)
+		}
+		if total+sym.size > maxStrata {
+			l.fail(written.Target, diag.TooLarge, fmt.Sprintf("with %s, the model has more than %d %ss", sym.name, maxStrata, kindNames[kind]), "use fewer strata")
+			sym.faulty = true
+		}
+		if sym.faulty {
+			sym.size = 0
+		} else {
+			sym.cells = l.spread(sym.name, written.Value, sym.dims)
+		}
+		total += sym.size
+		l.symbols[sym.name], l.order = sym, append(l.order, sym)
+	}
+}
+
+func (l *lowerer) declareAxis(sym *symbol, subscript diag.Text) {
+	index := syntax.Canonical(subscript.String())
+	d, ok := l.indices[index]
+	if !ok {
+		l.fail(subscript, diag.BadSubscript, index+" is not a dimension or one of its indices", diag.Choose(index, "dimensions and indices", l.indexNames(nil))+"; give values by label as a list or a map after the colon")
+	}
+	if !ok || len(d.labels) == 0 {
+		sym.faulty = true
+		return
+	}
+	sym.dims, sym.indices = append(sym.dims, d), append(sym.indices, index)
+	sym.size = min(sym.size*len(d.labels), maxStrata+1)
+}
+
+// spread returns the expression that a value gives each stratum. Where the
+// value is faulty, the expression is not given.
+func (l *lowerer) spread(name string, v tree.Value, dims []*dimension) []diag.Text {
+	size := 1
+	for _, d := range dims {
+		size *= len(d.labels)
+	}
+	switch {
+	case v.Form == tree.Expression:
+		return slices.Repeat([]diag.Text{v.At}, size)
+	case v.Form == tree.Faulty:
+	case len(dims) == 0:
+		l.fail(v.At, diag.WrongShape, name+" takes a single value here, not a list or a map", "write one number or expression; for strata, declare it with a dimension, as in "+name+"[age]")
+	case v.Form == tree.List && len(v.Items) != len(dims[0].labels):
+		l.fail(v.At, diag.WrongShape, fmt.Sprintf("this list has %s, but %s has %s", diag.Count(len(v.Items), "value"), dims[0].name, diag.Count(len(dims[0].labels), "label")),
+			"give one value for each of "+diag.Join(dims[0].labels)+"; write decimals with a point")
+	default:
+		var cells []diag.Text
+		for _, item := range l.inLabelOrder(v, dims[0]) {
+			cells = append(cells, l.spread(name, item, dims[1:])...)
+		}
+		return cells
+	}
+	return make([]diag.Text, size)
+}
+
+func (l *lowerer) inLabelOrder(v tree.Value, d *dimension) []tree.Value {
+	if v.Form == tree.List {
+		return v.Items
+	}
+	items, stray := make([]tree.Value, len(d.labels)), false
+	for i, label := range v.Labels {
+		if position, ok := d.find(label.String()); ok {
+			items[position] = v.Items[i]
+		} else {
+			stray = true
+			l.fail(label, diag.BadSubscript, fmt.Sprintf("%s is not a label of %s", label, d.name), diag.Choose(label.String(), "labels", d.labels))
+		}
+	}
+	var missing []string
+	for position, item := range items {
+		if !item.At.Given() {
+			missing = append(missing, d.labels[position])
+		}
+	}
+	if len(missing) > 0 && !stray {
+		l.fail(v.At, diag.MissingKey, "there is no value for "+diag.Join(missing), "give one for every label of "+d.name)
+	}
+	return items
+}
+
+func (l *lowerer) defineQuantities(*tree.Spec) {
+	for _, sym := range l.order {
+		list := &l.model.States
+		switch sym.kind {
+		case variable:
+			continue
+		case graph.Param:
+			list = &l.model.Params
+		}
+		bounds := l.bounds(sym.written)
+		for flat, cell := range sym.cells {
+			*list = append(*list, model.Quantity{
+				Name: sym.stratumName(flat), Group: sym.name, Doc: sym.written.Doc.OneLine(), Range: bounds,
+				Formula: l.formula(cell, valueContext(sym, sym.bind(flat))),
+			})
+		}
+	}
+}
+
+func (l *lowerer) bounds(written tree.Definition) *model.Range {
+	if !written.Low.Given() || !written.High.Given() {
+		return nil
+	}
+	bound := func(at diag.Text) (float64, bool) {
+		switch strings.Replace(strings.ToLower(at.String()), ".", "", 1) {
+		case "inf", "+inf":
+			return math.Inf(1), true
+		case "-inf":
+			return math.Inf(-1), true
+		}
+		return l.number(at, "a range")
+	}
+	low, lowOK := bound(written.Low)
+	high, highOK := bound(written.High)
+	if !lowOK || !highOK {
+		return nil
+	}
+	if low > high {
+		l.fail(written.Low, diag.BadValue, "this range is empty", "put the smaller number first")
+		return nil
+	}
+	return &model.Range{Low: low, High: high}
+}
+
+type variableKey struct {
+	stratum
+	unread bool
+}
+
+// variable returns the expression of one stratum of a variable.
+func (l *lowerer) variable(s stratum) graph.Node {
+	key := variableKey{s, l.unread}
+	if n, done := l.variables[key]; done {
+		return n
+	}
+	cell := s.symbol.cells[s.flat]
+	if i := slices.Index(l.pending, s); i >= 0 {
+		var names []string
+		for _, member := range l.pending[i:] {
+			names = append(names, member.symbol.stratumName(member.flat))
+		}
+		model.ReportCycle(&l.faults, cell, names)
+		return l.faulty()
+	}
+	l.pending = append(l.pending, s)
+	n := l.text(cell, rateContext(s.symbol.bind(s.flat)))
+	l.pending, l.variables[key] = l.pending[:len(l.pending)-1], n
+	return n
+}
+
+// checkVariables finds faults in the strata of variables that no rate reads.
+func (l *lowerer) checkVariables(*tree.Spec) {
+	l.unread = true
+	for _, sym := range l.order {
+		if sym.kind == variable {
+			for flat := range sym.size {
+				if _, read := l.variables[variableKey{stratum{sym, flat}, false}]; !read {
+					l.variable(stratum{sym, flat})
+				}
+			}
+		}
+	}
+	l.unread = false
+}
+
+// names lists the symbols of the given kinds, for suggestions.
+func (s *scope) names(kinds graph.Kind) []string {
+	var names []string
+	for _, sym := range s.order {
+		if sym.kind&kinds != 0 {
+			names = append(names, sym.name)
+		}
+	}
+	return names
+}
+
+// target resolves a name that is written to: a side of a flow, an equation, or
+// the left of a `set`. It returns nil after a fault.
+func (l *lowerer) target(at diag.Text, kinds graph.Kind) (*symbol, *syntax.Expr) {
+	what, plural := "compartment", "compartments"
+	if kinds&graph.Param != 0 {
+		what, plural = "parameter or compartment", "parameters and compartments"
+	}
+	e, _ := syntax.Parse(at)
+	if e == nil || e.Kind != syntax.Name {
+		l.fail(at, diag.BadName, fmt.Sprintf("%q is not the name of a %s", at.String(), what), diag.Choose(at.String(), plural, l.names(kinds)))
+		return nil, nil
+	}
+	switch sym, ok := l.symbols[e.Name]; {
+	case !ok:
+		l.fail(at, diag.UnknownName, "there is no "+what+" called "+e.Name, diag.Choose(e.Name, plural, l.names(kinds)))
+	case sym.kind&kinds == 0:
+		l.fail(at, diag.WrongPlace, fmt.Sprintf("%s is a %s, not a %s", e.Name, kindNames[sym.kind], what), diag.Choose("", plural, l.names(kinds)))
+	case !sym.faulty:
+		return sym, e
+	}
+	return nil, nil
+}
+
+// overrides lowers assignments to names of the given kinds.
+func (l *lowerer) overrides(set []tree.Assignment, kinds graph.Kind) []model.Override {
+	var overrides []model.Override
+	for _, a := range set {
+		l.assign(a, kinds, func(s stratum, cell diag.Text, bound *binding) {
+			overrides = append(overrides, model.Override{
+				Kind: s.symbol.kind, Index: s.symbol.first + s.flat, Formula: l.formula(cell, valueContext(s.symbol, bound)),
+			})
+		})
+	}
+	return overrides
+}
+
+// assign visits each stratum that an assignment selects, with its expression.
+func (l *lowerer) assign(a tree.Assignment, kinds graph.Kind, visit func(stratum, diag.Text, *binding)) {
+	sym, e := l.target(a.Target, kinds)
+	if sym == nil {
+		return
+	}
+	if e.Subscripts == nil {
+		for flat, cell := range l.spread(sym.name, a.Value, sym.dims) {
+			visit(stratum{sym, flat}, cell, sym.bind(flat))
+		}
+		return
+	}
+	indices := l.freeIndices(nil, sym, e)
+	dims := make([]*dimension, len(indices))
+	for i, index := range indices {
+		dims[i] = l.indices[index]
+	}
+	cells := l.spread(e.At.String(), a.Value, dims)
+	l.each(a.Target, indices, nil, func(bound *binding) {
+		if flat, outcome := l.locate(sym, e, bound); outcome == found {
+			visit(stratum{sym, flat}, cells[0], bound)
+		}
+		cells = cells[1:]
+	})
+}

@@ -1,0 +1,85 @@
+package structure
+
+import (
+	"math"
+	"math/bits"
+
+	"epirun/internal/graph"
+)
+
+// fingerprint is an expression's value at a pseudo-random point, in exact
+// arithmetic modulo a prime. Expressions that are equal as rational functions,
+// such as S*I/(S + I) and I/(I + S)*S, have the same one. Others almost surely
+// do not (Schwartz and Zippel).
+type fingerprint uint64
+
+const prime fingerprint = 1<<61 - 1
+
+func (a fingerprint) plus(b fingerprint) fingerprint { return (a + b) % prime }
+
+func (a fingerprint) negated() fingerprint { return (prime - a) % prime }
+
+func (a fingerprint) times(b fingerprint) fingerprint {
+	high, low := bits.Mul64(uint64(a), uint64(b))
+	return fingerprint(high<<3 | low>>61).plus(fingerprint(low) & prime)
+}
+
+// inverse is a to the power prime - 2, by Fermat's little theorem.
+func (a fingerprint) inverse() fingerprint {
+	result := fingerprint(1)
+	for exponent := prime - 2; exponent > 0; exponent >>= 1 {
+		if exponent&1 == 1 {
+			result = result.times(a)
+		}
+		a = a.times(a)
+	}
+	return result
+}
+
+// scramble hashes its arguments with the finaliser of SplitMix64.
+func scramble(values ...fingerprint) fingerprint {
+	var h uint64
+	for _, v := range values {
+		h += uint64(v) + 0x9e3779b97f4a7c15
+		h = (h ^ h>>30) * 0xbf58476d1ce4e5b9
+		h = (h ^ h>>27) * 0x94d049bb133111eb
+		h ^= h >> 31
+	}
+	return fingerprint(h) % prime
+}
+
+// fingerprints holds the fingerprints of a graph's nodes, as far as asked for.
+type fingerprints struct {
+	g      *graph.Graph
+	prints []fingerprint
+}
+
+func (f *fingerprints) print(n graph.Node) fingerprint {
+	for next := graph.Node(len(f.prints)); next <= n; next++ {
+		f.prints = append(f.prints, f.compute(f.g.At(next)))
+	}
+	return f.prints[n]
+}
+
+func (f *fingerprints) compute(in graph.Instr) fingerprint {
+	if v := in.Value(); in.Op == graph.Const && 0 <= v && v < 1<<53 && v == math.Floor(v) {
+		return fingerprint(v)
+	}
+	if in.Op.Arity() == 0 {
+		return scramble(fingerprint(in.Op), fingerprint(in.Args[0]), fingerprint(in.Args[1]))
+	}
+	a, b, c := f.prints[in.Args[0]], f.prints[in.Args[1]], f.prints[in.Args[2]]
+	switch in.Op {
+	case graph.Neg:
+		return a.negated()
+	case graph.Add:
+		return a.plus(b)
+	case graph.Sub:
+		return a.plus(b.negated())
+	case graph.Mul, graph.MulZero:
+		return a.times(b)
+	case graph.Div, graph.DivZero:
+		return a.times(b.inverse())
+	}
+	return scramble(fingerprint(in.Op), a, b, c)
+}

@@ -1,0 +1,134 @@
+package structure
+
+import (
+	"slices"
+
+	"epirun/internal/digraph"
+	"epirun/internal/model"
+)
+
+// cause is a flow with the states, other than its sources, that make it run.
+type cause struct {
+	model.Flow
+	drivers    []int
+	contagious bool // it moves nobody unless a driver is present, as S -> I needs I
+}
+
+func (d *deriver) findInfected() {
+	if d.Infected = d.model.Infected; !d.model.ListedAt.Given() {
+		d.infer(d.causes())
+	}
+	d.IsInfected = digraph.Set(len(d.model.States), d.Infected)
+}
+
+func (d *deriver) causes() []cause {
+	causes := make([]cause, len(d.Flows))
+	for i, f := range d.Flows {
+		d.probe.zero(func(state int) bool { return !contains(f.From, state) })
+		c := cause{Flow: f, drivers: d.probe.drivers(f.Rate)}
+		c.contagious = len(c.drivers) > 0 && len(f.From) > 0 && d.probe.vanishes(f.Rate) || f.New
+		causes[i] = c
+	}
+	return causes
+}
+
+func contains(shares []model.Share, state int) bool {
+	return slices.ContainsFunc(shares, func(s model.Share) bool { return s.State == state })
+}
+
+func anyIn(shares []model.Share, states []int) bool {
+	return slices.ContainsFunc(states, func(state int) bool { return contains(shares, state) })
+}
+
+// closesLoopIn reports whether states both drive the flow and are fed by it.
+func (c cause) closesLoopIn(states []int) bool {
+	return anyIn(c.To, states) && slices.ContainsFunc(c.drivers, func(driver int) bool { return slices.Contains(states, driver) })
+}
+
+// influence has an edge from x to y when x alone can make y grow. The source of
+// a contagious flow cannot, but its drivers count as if the source were full.
+func (d *deriver) influence(causes []cause, skip []bool) digraph.Graph {
+	g := make(digraph.Graph, len(d.model.States))
+	for _, c := range causes {
+		var from []int
+		if c.contagious || len(c.From) == 0 {
+			from = c.drivers
+		} else {
+			for _, share := range c.From {
+				from = append(from, share.State)
+			}
+		}
+		for _, x := range from {
+			for _, y := range c.To {
+				if !skip[x] && !skip[y.State] {
+					g.Add(x, y.State)
+				}
+			}
+		}
+	}
+	return g
+}
+
+// infer takes as infected the states on a cycle of influence that passes through
+// a contagious flow: I drives S -> E, E becomes I, and with relapse so does R.
+func (d *deriver) infer(causes []cause) {
+	// The susceptibles can lie on such a cycle too, through births or importation.
+	// First only those that are born are kept off it, and then all of them.
+	for _, onlyBorn := range []bool{true, false} {
+		if d.inferWithout(causes, d.susceptibles(causes, onlyBorn)); len(d.Infected)+len(d.Ambiguous) > 0 {
+			return
+		}
+	}
+	// In (beta*I + imports)*S, contagion is only a part of the flow.
+	widened := slices.Clone(causes)
+	for i, c := range widened {
+		widened[i].contagious = len(c.From) > 0 && len(c.drivers) > 0
+	}
+	d.inferWithout(widened, d.susceptibles(widened, false))
+}
+
+func (d *deriver) susceptibles(causes []cause, onlyBorn bool) []bool {
+	n := len(d.model.States)
+	source, target, born := make([]bool, n), make([]bool, n), make([]bool, n)
+	for _, c := range causes {
+		for _, share := range c.From {
+			source[share.State] = source[share.State] || c.contagious
+		}
+		for _, share := range c.To {
+			target[share.State] = target[share.State] || c.contagious
+			born[share.State] = born[share.State] || len(c.From) == 0
+		}
+	}
+	for state := range source {
+		source[state] = source[state] && !target[state] && (born[state] || !onlyBorn)
+	}
+	return source
+}
+
+func (d *deriver) inferWithout(causes []cause, skip []bool) {
+	var infected []int
+	var entries [][]cause // for each cycle, the contagious flows that enter it
+	for _, component := range d.influence(causes, skip).Components() {
+		var entering []cause
+		for _, c := range causes {
+			comesFromWithin := len(c.From) > 0 && !slices.ContainsFunc(c.From, func(s model.Share) bool { return !slices.Contains(component, s.State) })
+			if c.contagious && !comesFromWithin && c.closesLoopIn(component) {
+				entering = append(entering, c)
+			}
+		}
+		if len(entering) > 0 {
+			infected, entries = append(infected, component...), append(entries, entering)
+		}
+	}
+	slices.Sort(infected)
+	// If one cycle feeds only on another, as in a rumour model, either could be the disease.
+	for _, entering := range entries {
+		if !slices.ContainsFunc(entering, func(c cause) bool {
+			return len(c.From) == 0 || slices.ContainsFunc(c.From, func(s model.Share) bool { return !slices.Contains(infected, s.State) })
+		}) {
+			d.Ambiguous = infected
+			return
+		}
+	}
+	d.Infected = infected
+}

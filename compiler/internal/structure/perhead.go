@@ -1,0 +1,116 @@
+package structure
+
+import (
+	"slices"
+
+	"epirun/internal/graph"
+	"epirun/internal/model"
+)
+
+// part is one summand, coefficient times state, of a rate.
+type part struct {
+	state       int
+	coefficient graph.Node
+}
+
+// perHead writes a flow's rate as a sum over the infected states that cause it,
+// with every other factor held: beta*S*I/N is (beta*S/N) times I, even when N
+// counts I too. The probe must have the infected states at zero.
+func (d *deriver) perHead(f model.Flow) []part {
+	return (&splitter{d, f, map[graph.Node][]part{}}).split(f.Rate)
+}
+
+type splitter struct {
+	*deriver
+	flow model.Flow
+	done map[graph.Node][]part
+}
+
+func (s *splitter) split(n graph.Node) []part {
+	parts, ok := s.done[n]
+	if !ok && s.g.Reads(n, graph.State) {
+		parts = s.splitNew(n)
+		s.done[n] = parts
+	}
+	return parts
+}
+
+func (s *splitter) splitNew(n graph.Node) []part {
+	g, in := s.g, s.g.At(n)
+	a, b := in.Args[0], in.Args[1]
+	switch in.Op {
+	case graph.Input:
+		if _, state := in.Input(); s.IsInfected[state] {
+			return []part{{state, graph.One}}
+		}
+		return nil
+	case graph.Neg:
+		return combine(s.split(a), nil, func(x, _ graph.Node) graph.Node { return g.Op(graph.Neg, x) })
+	case graph.Add, graph.Sub:
+		if s.probe.vanishes(a) || !s.probe.vanishes(n) {
+			return combine(s.split(a), s.split(b), func(x, y graph.Node) graph.Node { return g.Op(in.Op, x, y) })
+		}
+	case graph.Mul:
+		if s.preference(b) > s.preference(a) {
+			a, b = b, a
+		}
+		return combine(s.split(a), nil, func(x, _ graph.Node) graph.Node { return g.Op(graph.MulZero, x, b) })
+	case graph.Div, graph.DivZero:
+		return combine(s.split(a), nil, func(x, _ graph.Node) graph.Node { return g.Op(graph.DivZero, x, b) })
+	}
+	if !s.probe.vanishes(n) && in.Op != graph.Select {
+		return nil
+	}
+	return s.bySlope(n)
+}
+
+// preference ranks the factors of a product as the one to divide by.
+func (s *splitter) preference(factor graph.Node) int {
+	parts := s.split(factor)
+	switch {
+	case len(parts) == 0:
+		return 0
+	case !s.probe.vanishes(factor):
+		return 1
+	case slices.ContainsFunc(parts, func(p part) bool { return !contains(s.flow.From, p.state) }):
+		return 2
+	}
+	return 3 // it is the flow's own source
+}
+
+// bySlope shares out a function such as 1 - exp(-I) among its infected states,
+// in proportion to state times slope. Without infection the slope is the limit.
+func (s *splitter) bySlope(n graph.Node) []part {
+	g := s.g
+	states := slices.DeleteFunc(g.Inputs(graph.State, n), func(state int) bool { return !s.IsInfected[state] })
+	slopes := g.Jacobian([]graph.Node{n}, states)
+	weighted, present := graph.Zero, graph.Zero
+	for _, slope := range slopes {
+		x := g.Input(graph.State, slope.Column)
+		weighted, present = g.Add(weighted, g.Op(graph.MulZero, slope.Value, x)), g.Add(present, x)
+	}
+	parts := make([]part, len(slopes))
+	for i, slope := range slopes {
+		flat := g.Op(graph.Select, present, g.Op(graph.DivZero, n, present), slope.Value) // where n has saturated
+		parts[i] = part{slope.Column, g.Op(graph.Select, weighted, g.Mul(slope.Value, g.Op(graph.Div, n, weighted)), flat)}
+	}
+	return parts
+}
+
+// combine merges two lists that are in order of state, with Zero for what one lacks.
+func combine(left, right []part, op func(x, y graph.Node) graph.Node) []part {
+	parts := make([]part, 0, len(left)+len(right))
+	for len(left)+len(right) > 0 {
+		var x, y part
+		takeLeft := len(right) == 0 || len(left) > 0 && left[0].state <= right[0].state
+		takeRight := len(left) == 0 || len(right) > 0 && right[0].state <= left[0].state
+		if takeLeft {
+			x, left = left[0], left[1:]
+		}
+		if takeRight {
+			y, right = right[0], right[1:]
+		}
+		parts = append(parts, part{max(x.state, y.state), op(x.coefficient, y.coefficient)})
+	}
+	return parts
+}

@@ -1,0 +1,98 @@
+package structure
+
+import (
+	"math"
+
+	"epirun/internal/graph"
+)
+
+// probe tells which expressions are zero for all parameter values when some
+// states are. It evaluates at one point where everything else is an arbitrary
+// number between 0 and 1, and takes both branches of a test on time or parameters.
+type probe struct {
+	g      *graph.Graph
+	isZero func(state int) bool
+	values map[graph.Node]float64
+}
+
+// zero chooses the states that are zero.
+func (p *probe) zero(isZero func(state int) bool) {
+	p.isZero, p.values = isZero, map[graph.Node]float64{}
+}
+
+func (p *probe) vanishes(n graph.Node) bool { return p.value(n) == 0 }
+
+func arbitrary(n graph.Node) float64 {
+	_, fraction := math.Modf(float64(n) * math.Phi)
+	return 0.25 + fraction/2
+}
+
+func (p *probe) value(n graph.Node) float64 {
+	in := p.g.At(n)
+	switch {
+	case in.Op == graph.Const:
+		return in.Value()
+	case !p.g.Reads(n, graph.State):
+		return arbitrary(n)
+	case in.Op == graph.Input:
+		if _, state := in.Input(); p.isZero(state) {
+			return 0
+		}
+		return arbitrary(n)
+	}
+	v, done := p.values[n]
+	if done {
+		return v
+	}
+	a, b, c := p.value(in.Args[0]), p.value(in.Args[1]), p.value(in.Args[2])
+	switch {
+	case in.Op == graph.Mul:
+		v = graph.Apply(graph.MulZero, a, b, 0)
+	case in.Op == graph.Div:
+		v = graph.Apply(graph.DivZero, a, b, 0)
+	case in.Op == graph.Select && !p.g.Reads(in.Args[0], graph.State):
+		v = a*b + (1-a)*c
+	default:
+		v = graph.Apply(in.Op, a, b, c)
+	}
+	p.values[n] = v
+	return v
+}
+
+// drivers lists the zero states that n grows with: I for beta*S*I/(S + I + R).
+func (p *probe) drivers(n graph.Node) (states []int) {
+	seen := map[graph.Node]bool{}
+	var descend func(n graph.Node)
+	descend = func(n graph.Node) {
+		if seen[n] || !p.g.Reads(n, graph.State) {
+			return
+		}
+		seen[n] = true
+		in := p.g.At(n)
+		operands := in.Operands()
+		switch in.Op {
+		case graph.Input:
+			if _, state := in.Input(); p.isZero(state) {
+				states = append(states, state)
+			}
+		case graph.Div, graph.DivZero:
+			if p.g.Reads(operands[0], graph.State) {
+				operands = operands[:1]
+			}
+		case graph.Select:
+			if !p.vanishes(operands[1]) && p.vanishes(n) {
+				operands = operands[:1]
+			} else {
+				operands = operands[1:]
+			}
+		}
+		onlyZeros := (in.Op == graph.Mul || in.Op == graph.Min) && p.vanishes(n)
+		for _, operand := range operands {
+			if !onlyZeros || p.vanishes(operand) {
+				descend(operand)
+			}
+		}
+	}
+	descend(n)
+	return states
+}

@@ -1,0 +1,112 @@
+package syntax
+
+import (
+	"fmt"
+	"strings"
+
+	"epirun/internal/diag"
+)
+
+const (
+	maxTokens  = 200_000
+	maxNesting = 500
+)
+
+// checkOrder makes sure that operands and operators alternate and that brackets
+// pair up. These are the slips that people make, and they deserve better words
+// than a general parser has.
+func checkOrder(text diag.Text, tokens []token) *diag.Diagnostic {
+	if len(tokens) == 0 {
+		return fault(text, "the expression is empty", "write a number, a name or a formula")
+	}
+	if len(tokens) > maxTokens {
+		return fault(text.Slice(0, 0), "the expression is too long", "split it into variables")
+	}
+	var open []int
+	wantOperand := true
+	for i, t := range tokens {
+		switch starts := t.operand != nil || t.operator == "(" || t.operator == "not"; {
+		case starts && !wantOperand && !opensCall(tokens, i):
+			return missingOperator(tokens[i-1], t)
+		case t.operator == "(":
+			if open = append(open, i); len(open) > maxNesting {
+				return fault(t.at, "the brackets are nested too deeply", "split the expression into variables")
+			}
+		case t.operator == ")" && len(open) == 0:
+			return fault(t.at, "this ) closes nothing", "remove it, or add its (")
+		case t.operator == ")" && (!wantOperand || opensCall(tokens, i-1)):
+			open = open[:len(open)-1]
+		case t.operator == "," && (len(open) == 0 || !opensCall(tokens, open[len(open)-1])):
+			return strayComma(tokens, i)
+		case wantOperand && !starts && t.operator != "-" && t.operator != "+":
+			return fault(t.at, "a number or a name is missing before "+t.at.String(), "add it, or remove the "+t.at.String())
+		}
+		wantOperand = t.operand == nil && t.operator != ")"
+	}
+	if last := tokens[len(tokens)-1]; wantOperand {
+		return fault(last.at, "the expression ends after "+last.at.String(), "add what follows, or remove it")
+	}
+	if len(open) > 0 {
+		return fault(tokens[open[len(open)-1]].at, "this ( is never closed", "add the )")
+	}
+	return nil
+}
+
+// opensCall reports whether token i is the bracket after a function's name.
+func opensCall(tokens []token, i int) bool {
+	if i < 1 || tokens[i].operator != "(" {
+		return false
+	}
+	name := tokens[i-1].operand
+	return name != nil && name.Kind == Name && name.Subscripts == nil
+}
+
+func missingOperator(left, right token) *diag.Diagnostic {
+	remedy := fmt.Sprintf("to multiply, write the *: %s*%s", left.at, right.at)
+	if left.isNumber() && right.isNumber() {
+		remedy = "write a number without separators, and with one decimal point at most"
+	}
+	return fault(right.at, fmt.Sprintf("an operator is missing between %s and %s", left.at, right.at), remedy)
+}
+
+func (t token) isNumber() bool { return t.operand != nil && t.operand.Kind == Number }
+
+func strayComma(tokens []token, i int) *diag.Diagnostic {
+	if i > 0 && i+1 < len(tokens) && tokens[i-1].isNumber() && tokens[i+1].isNumber() {
+		if at := tokens[i-1].at.Through(tokens[i+1].at); !strings.Contains(at.String(), " ") {
+			decimal := strings.Replace(at.String(), ",", ".", 1)
+			return fault(at, "a number cannot hold a comma", "for a decimal write "+decimal+"; write large numbers without separators")
+		}
+	}
+	return fault(tokens[i].at, "a comma can only separate the arguments of a function", "remove it; a list of values goes in square brackets")
+}
+
+// bracketNegations puts brackets around the operand of each `not`, so that
+// `not a < b` negates the comparison. Left alone, expr would negate only a.
+func bracketNegations(tokens []token) []token {
+	var result []token
+	pending := []int{0} // brackets to close, at each depth
+	closePending := func() {
+		for top := &pending[len(pending)-1]; *top > 0; *top-- {
+			result = append(result, token{at: result[len(result)-1].at, operator: ")"})
+		}
+	}
+	for _, t := range tokens {
+		switch t.operator {
+		case "and", "or", ",", ")":
+			closePending()
+		}
+		result = append(result, t)
+		switch t.operator {
+		case "not":
+			result = append(result, token{at: t.at, operator: "("})
+			pending[len(pending)-1]++
+		case "(":
+			pending = append(pending, 0)
+		case ")":
+			pending = pending[:len(pending)-1]
+		}
+	}
+	closePending()
+	return result
+}

@@ -1,0 +1,90 @@
+package graph
+
+import "math"
+
+// Interval is a closed range of values. Both ends are NaN if every value is.
+type Interval struct{ Low, High float64 }
+
+var everything = Interval{math.Inf(-1), math.Inf(1)}
+
+// Exactly returns the interval that holds only v.
+func Exactly(v float64) Interval { return Interval{v, v} }
+
+func (x Interval) isPoint() bool { return !(x.Low < x.High) }
+
+func (x Interval) has(v float64) bool { return x.Low <= v && v <= x.High }
+
+// hasPhase reports whether x holds phase plus some multiple of period.
+func (x Interval) hasPhase(phase, period float64) bool {
+	return math.Ceil((x.Low-phase)/period) <= math.Floor((x.High-phase)/period)
+}
+
+// IsPiecewise reports whether op has jumps or kinks.
+func (op Op) IsPiecewise() bool {
+	return op.IsComparison() || op == Floor || op == Ceil || op == Mod || op == Abs || op == Min || op == Max
+}
+
+// Enclose returns an interval that holds the result of in for all operands in
+// x, and whether one smooth piece of the operation covers them all.
+func Enclose(in Instr, x [3]Interval) (result Interval, onePiece bool) {
+	op, a, b := in.Op, x[0], x[1]
+	switch {
+	case op == Select && a.isPoint():
+		return x[2-int(Truth(a.Low != 0))], true
+	case op == Select:
+		return Interval{min(b.Low, x[2].Low), max(b.High, x[2].High)}, true
+	case a.isPoint() && b.isPoint(), math.IsNaN(a.Low), math.IsNaN(b.Low):
+		return Exactly(Apply(op, a.Low, b.Low, 0)), true
+	case (op == Sqrt || op == Log || op == Log10 || op == Pow && b.Low != math.Floor(b.Low)) && a.Low < 0:
+		if a.High < 0 {
+			return Exactly(math.NaN()), true
+		}
+		a.Low = 0
+	}
+	// Between its turning points, each operation has its extremes at the corners.
+	result = Interval{math.Inf(1), math.Inf(-1)}
+	include := func(v float64) { result = Interval{min(result.Low, v), max(result.High, v)} }
+	for _, p := range [2]float64{a.Low, a.High} {
+		include(Apply(op, p, b.Low, 0))
+		include(Apply(op, p, b.High, 0))
+	}
+	apart := a.High <= b.Low || b.High <= a.Low
+	switch op {
+	case Less, LessEq, Floor, Ceil:
+		return result, result.isPoint()
+	case Equal, NotEqual:
+		return result, a.High < b.Low || b.High < a.Low
+	case Abs, Min, Max: // for Abs, b is zero
+		return result, apart
+	case Mod:
+		return result, b.isPoint() && a.High-a.Low < math.Abs(b.Low) && floorMod(a.Low, b.Low) <= floorMod(a.High, b.Low) ||
+			!b.isPoint() && math.Floor(a.Low/b.High) == math.Floor(a.High/b.Low)
+	case Mul:
+		if in.Args[0] == in.Args[1] {
+			result.Low = max(0, result.Low)
+		}
+	case Pow:
+		if a.has(0) {
+			include(math.Pow(0, b.Low))
+		}
+		if a.has(0) && a.Low < 0 && b.Low < 0 {
+			result = everything
+		}
+	case Div, DivZero:
+		if b.has(0) {
+			result = everything
+		}
+	case Sin, Cos:
+		top := pick(op == Sin, math.Pi/2, 0)
+		include(pick(a.hasPhase(top, 2*math.Pi), 1, result.High))
+		include(pick(a.hasPhase(top+math.Pi, 2*math.Pi), -1, result.Low))
+	case Tan:
+		if a.hasPhase(math.Pi/2, math.Pi) {
+			result = everything
+		}
+	}
+	if math.IsNaN(result.Low) {
+		result = everything
+	}
+	return result, true
+}

@@ -1,0 +1,58 @@
+package model
+
+import (
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+)
+
+// Measure is an expression over runs and equilibria. Extra input i is the
+// result of Calls[i], and the states after the model's own are the running
+// totals of its named flows.
+type Measure struct {
+	Formula
+	Calls       []Call
+	Comparisons []Comparison
+}
+
+// Call is a use of one of the language's measures.
+type Call struct {
+	Kind        CallKind
+	At          diag.Text
+	Arg, When   graph.Node
+	Equilibrium EquilibriumKind
+}
+
+// CallKind says what a Call computes.
+type CallKind uint8
+
+// The kinds of Call.
+const (
+	R0            CallKind = iota
+	Rt                     // at the state where it is read
+	AtEquilibrium          // Arg at Equilibrium
+	CountEndemic
+	Stable // of Equilibrium
+	Spiral // of Equilibrium
+	AtTime // Arg at When
+	Final
+	Peak
+	PeakTime
+	Always        // Arg is a margin, which must never be negative
+	RelativeSlack // the error that Always forgives, as a share of what is compared
+	AbsoluteSlack // the same in a comparison with 0
+)
+
+// EquilibriumKind is dfe or endemic.
+type EquilibriumKind uint8
+
+// The kinds of equilibrium.
+const (
+	DiseaseFree EquilibriumKind = iota
+	Endemic
+)
+
+// Comparison is a test in a claim, kept so that its sides can be shown.
+type Comparison struct {
+	Result graph.Node
+	Sides  []Formula // those that are not plain numbers
+}

@@ -1,0 +1,161 @@
+// Package model is what the compiler hands to the runtime: a spec with its
+// strata expanded, its names turned into integers and its arithmetic in a graph.
+// Nothing here changes after compiling, so all of it is safe to share.
+package model
+
+import (
+	"sync"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+)
+
+// Model is a compiled spec. In Graph, state i and parameter i are the inputs of
+// those kinds with index i.
+type Model struct {
+	Name, Title, Description, Source string
+	At                               diag.Text // the top of the file
+
+	Graph   *graph.Graph
+	Origins map[graph.Node]diag.Text // where an operation was first written
+	States  []Quantity
+	Params  []Quantity
+	RHS     []graph.Node
+	IEEE    bool
+
+	Flows     []Flow      // as written; Structure adds those in Equations
+	Equations []Override  // the formula is a state's rate of change
+	Named     []NamedFlow // what total() can accumulate
+
+	Infected []int     // as listed
+	ListedAt diag.Text // not given if the infected are to be inferred
+	DFE      []Override
+
+	Time      Time
+	Solver    Solver
+	Scenarios []Scenario // the first is the base
+	Checks    []Check
+	Base      Values
+
+	Language  Language
+	Structure func() *Structure // derived at the first call: a plain run does not need it
+
+	cache sync.Map
+}
+
+// Formula is an expression with its graph and its place.
+type Formula struct {
+	Graph *graph.Graph
+	Node  graph.Node
+	At    diag.Text
+}
+
+// Quantity is one stratum of a compartment or a parameter. In its formula, a
+// state stands for that state's initial value.
+type Quantity struct {
+	Name, Group, Doc string // S[1], S, Susceptible
+	Formula
+	Range *Range
+}
+
+// Range bounds a parameter.
+type Range struct{ Low, High float64 }
+
+// Override gives a new formula to a parameter or a state.
+type Override struct {
+	Kind  graph.Kind
+	Index int
+	Formula
+}
+
+// Flow takes from some states and gives to others, at one rate.
+type Flow struct {
+	From, To          []Share // net amounts, so no state is on both sides
+	Rate              graph.Node
+	At                diag.Text
+	New, NewIsDecided bool
+}
+
+// Share is a state's stoichiometric amount in a flow.
+type Share struct {
+	State  int
+	Amount float64
+}
+
+// NamedFlow is the sum of the flows that share a name.
+type NamedFlow struct {
+	Name string
+	Rate graph.Node
+}
+
+// Time is the span of a run. A zero Step leaves the choice to the runtime.
+type Time struct {
+	Start, Stop, Step float64
+	Unit              string
+}
+
+// Solver is the choice of method. Zero values are defaults.
+type Solver struct {
+	Method         string
+	Dt, RTol, ATol float64
+}
+
+// Scenario is a named set of changes.
+type Scenario struct {
+	Name, Doc string
+	Set       []Override
+	Time      Time
+}
+
+// BaseScenario names the spec as written.
+const BaseScenario = "base"
+
+// Check is a compiled claim.
+type Check struct {
+	Claim        *Measure
+	Scenario     int // -1 if the check names none
+	Set          []Override
+	ForAll       bool
+	Erratum, Doc string
+}
+
+// Language compiles text that arrives after the spec, against the spec's names.
+type Language interface {
+	Measures(texts []diag.Text) ([]*Measure, error)
+	Overrides(assignments []diag.Text) ([]Override, error) // each is NAME=VALUE
+}
+
+// Cached returns what build gave for key, building it once for each model.
+func Cached[K comparable, V any](m *Model, key K, build func() V) V {
+	get, ok := m.cache.Load(key)
+	if !ok {
+		get, _ = m.cache.LoadOrStore(key, sync.OnceValue(build))
+	}
+	return get.(func() V)()
+}
+
+// Quantity returns a parameter or a state.
+func (m *Model) Quantity(kind graph.Kind, index int) *Quantity {
+	if kind == graph.State {
+		return &m.States[index]
+	}
+	return &m.Params[index]
+}
+
+// StateNames returns the names of the given states.
+func (m *Model) StateNames(states []int) []string {
+	names := make([]string, len(states))
+	for k, i := range states {
+		names[k] = m.States[i].Name
+	}
+	return names
+}
+
+// Sealed carries a Model through the public API without exposing its fields.
+type Sealed struct{ model *Model }
+
+// Seal wraps m.
+func Seal(m *Model) *Sealed { return &Sealed{m} }
+
+// Open returns the Model inside.
+func (s *Sealed) Open() *Model { return s.model }

@@ -1,0 +1,61 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+)
+
+// The spec and the command line share these rules. Each returns a diagnostic
+// whose place the caller fills in, or nil.
+
+// CheckMethod tests the name of a solver.
+func CheckMethod(method string) *diag.Diagnostic {
+	methods := []string{"auto", "rk45", "rk4"}
+	switch {
+	case slices.Contains(methods, method):
+		return nil
+	case method == "stiff" || method == "gillespie" || method == "binomial":
+		return &diag.Diagnostic{Code: diag.Unsupported, Message: "this version of epirun has no " + method + " solver", Remedy: diag.Choose("", "methods", methods)}
+	}
+	return &diag.Diagnostic{Code: diag.BadOption, Message: "there is no solver called " + method, Remedy: diag.Choose(method, "methods", methods)}
+}
+
+// CheckPositive tests step, dt, rtol, atol or within.
+func CheckPositive(name string, v float64) *diag.Diagnostic {
+	const finestRTol, coarsestRTol = 1e-14, 0.1
+	switch {
+	case !graph.IsFinite(v) || v <= 0:
+		return &diag.Diagnostic{Code: diag.BadOption, Message: fmt.Sprintf("%s must be above 0, not %g", name, v), Remedy: "give a positive number, or leave it out"}
+	case name == "rtol" && (v < finestRTol || v > coarsestRTol):
+		return &diag.Diagnostic{Code: diag.BadOption, Message: fmt.Sprintf("rtol cannot be %g", v), Remedy: fmt.Sprintf("choose it between %g and %g", finestRTol, coarsestRTol)}
+	}
+	return nil
+}
+
+// CheckSpan tests the start and stop of a run.
+func (t Time) CheckSpan() *diag.Diagnostic {
+	if graph.IsFinite(t.Stop-t.Start) && t.Stop > t.Start {
+		return nil
+	}
+	return &diag.Diagnostic{Code: diag.BadOption, Message: fmt.Sprintf("a run cannot go from t = %g to t = %g", t.Start, t.Stop), Remedy: "give a finite stop that is later than the start"}
+}
+
+// FindScenario returns the number of the scenario with the given name.
+func (m *Model) FindScenario(name string) (int, *diag.Diagnostic) {
+	if i := slices.IndexFunc(m.Scenarios, func(s Scenario) bool { return s.Name == name }); i >= 0 {
+		return i, nil
+	}
+	return 0, &diag.Diagnostic{Code: diag.UnknownName, Message: "there is no scenario called " + name, Remedy: diag.Choose(name, "scenarios", m.ScenarioNames())}
+}
+
+// ScenarioNames lists the scenarios, the base first.
+func (m *Model) ScenarioNames() []string {
+	names := make([]string, len(m.Scenarios))
+	for i, s := range m.Scenarios {
+		names[i] = s.Name
+	}
+	return names
+}

@@ -1,0 +1,79 @@
+package model
+
+import (
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+)
+
+// Structure is what analysis needs and what holds for all parameter values.
+type Structure struct {
+	Graph *graph.Graph // a fork of the model's
+	Flows []Flow       // those written, and those recognised in equations
+
+	Infected   []int
+	IsInfected []bool
+	Ambiguous  []int // if inference failed, the states that may be infected
+
+	// Infections and Transitions are the vectors 𝓕 and 𝓥 of van den Driessche
+	// and Watmough, so that the rate of change of Infected[k] is their difference.
+	Infections, Transitions []graph.Node
+
+	// Jacobian holds the exact derivatives of the right-hand side that are not
+	// always zero, which makes it the sparsity pattern too. In F and V, rows and
+	// columns count along Infected.
+	Jacobian, F, V []graph.Entry
+
+	// PerHeadF and PerHeadV, times the infected states, give back Infections
+	// and Transitions at any state. They define Rt.
+	PerHeadF, PerHeadV []graph.Entry
+
+	// Monomials is the right-hand side as a matrix of coefficients, free of
+	// states, times distinct products of states. A conserved total is a left null
+	// vector of that matrix. Keeping the coefficients symbolic catches totals
+	// that hold only at some values, as when the birth and death rates are equal.
+	Monomials []Monomial
+}
+
+// Monomial is a product of states, and its part in the right-hand side.
+type Monomial struct {
+	Value graph.Node
+	Reads []int
+	Terms []Term
+}
+
+// Term is a monomial's coefficient in one state's rate. A state may have several.
+type Term struct {
+	State       int
+	Coefficient graph.Node
+}
+
+// Describe names a flow as a spec would write it.
+func (m *Model) Describe(f Flow) string {
+	side := func(shares []Share) (text string) {
+		for i, share := range shares {
+			if i > 0 {
+				text += " + "
+			}
+			text += m.States[share.State].Name
+		}
+		return text
+	}
+	switch {
+	case len(f.From) == 0:
+		return "-> " + side(f.To)
+	case len(f.To) == 0:
+		return side(f.From) + " ->"
+	}
+	return side(f.From) + " -> " + side(f.To)
+}
+
+// Blame returns the place of the operation that made n NaN or infinite.
+func (m *Model) Blame(at *graph.Evaluator, n graph.Node) (diag.Text, bool) {
+	path := at.Culprits(n)
+	for i := len(path) - 1; i >= 0; i-- {
+		if text, ok := m.Origins[path[i]]; ok {
+			return text, true
+		}
+	}
+	return diag.Text{}, false
+}

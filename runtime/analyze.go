@@ -1,0 +1,155 @@
+package runtime
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"epirun/compiler"
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+	"epirun/internal/model"
+	"epirun/runtime/internal/steady"
+	"epirun/runtime/internal/trial"
+	"epirun/spec"
+)
+
+// Analysis is R0 and the equilibria of a model. A part that does not exist, or
+// could not be found, comes with a diagnostic that says why.
+type Analysis struct {
+	Scenario string
+	Backend  string // "native" or "portable": the one in use
+
+	Infected []string // the infected states; none if the model has no infection
+	Inferred bool     // the spec does not list them
+	HeldAt   *float64 // if rates change in time, the time at which they were held
+
+	R0   *Reproduction
+	NoR0 *spec.Diagnostic
+
+	Totals        []Total
+	Equilibria    []Equilibrium // the disease-free state first, then by falling infection
+	NoDiseaseFree *spec.Diagnostic
+	NoSearch      *spec.Diagnostic // why other equilibria were not searched for
+}
+
+// Reproduction is R0, the spectral radius of F V⁻¹ at the disease-free state.
+type Reproduction struct {
+	Value    float64
+	Infected []string // the rows and columns: the infected states that an infection can reach
+	F, V     [][]float64
+}
+
+// Total is a weighted sum of the states that keeps its value.
+type Total struct {
+	Weights []float64
+	Value   float64
+}
+
+// Equilibrium is a state at which the model rests.
+type Equilibrium struct {
+	Kind     string // "disease-free" or "endemic"
+	Feasible bool   // no state is negative
+	// State is NaN for a compartment that only fills, such as a count of deaths,
+	// unless a conserved total fixes it.
+	State []float64
+	// Origin says how the disease-free state was chosen, and is "" for other
+	// equilibria. It is "settled" (from the initial state, without infection),
+	// "returned" (the same, after the infected went back where they came from),
+	// "cleared" (after they went back, without settling) or "given" (by the spec).
+	Origin    string
+	Moving    bool // a cleared or given state at which the model does not in fact rest
+	Continuum bool // one of a continuum; stability is judged across it
+
+	Stability   string // "stable", "unstable" or "marginal"; "" with NoStability
+	Type        string // "node", "focus", "saddle" or "non-hyperbolic"
+	NoStability *spec.Diagnostic
+	Jacobian    [][]float64 // of all states
+	// Eigenvalues leaves out conserved totals, compartments that no rate reads
+	// and directions along a continuum. The largest real part comes first.
+	Eigenvalues []complex128
+}
+
+// Analyze finds R0, the equilibria and their stability.
+func Analyze(ctx context.Context, m *compiler.Model, options Options) (*Analysis, error) {
+	t, err := options.trial(ctx, open(m))
+	if err != nil {
+		return nil, err
+	}
+	a := &Analysis{Scenario: cmp.Or(options.Scenario, model.BaseScenario), Backend: "native", Inferred: !t.Model.ListedAt.Given()}
+	if t.BackendInUse() == kernel.Portable {
+		a.Backend = "portable"
+	}
+	if slices.ContainsFunc(t.Model.RHS, func(n graph.Node) bool { return t.Model.Graph.Reads(n, graph.Time) }) {
+		a.HeldAt = &t.Time.Start
+	}
+	if p, err := t.Steady(); err != nil {
+		a.Infected = t.Model.StateNames(t.Model.Infected)
+		a.NoR0, a.NoDiseaseFree, a.NoSearch = reason(err), reason(err), reason(err)
+	} else {
+		a.fill(t, p)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if a.NoDiseaseFree != nil && a.NoDiseaseFree.Code == diag.BadValue {
+		return nil, diag.List{*a.NoDiseaseFree}
+	}
+	return a, nil
+}
+
+// reason returns the diagnostic in err, or nil.
+func reason(err error) *spec.Diagnostic {
+	if d, ok := errors.AsType[diag.Diagnostic](err); ok {
+		return &d
+	}
+	return nil
+}
+
+func (a *Analysis) fill(t *trial.Trial, p *steady.Problem) {
+	m := t.Model
+	a.Infected = m.StateNames(m.Structure().Infected)
+	for _, total := range p.Totals() {
+		a.Totals = append(a.Totals, Total(total))
+	}
+	generation, err := p.NextGeneration()
+	if a.NoR0 = reason(err); err == nil {
+		a.R0 = &Reproduction{generation.R0, m.StateNames(generation.Infected), generation.F, generation.V}
+	}
+	free, err := p.DiseaseFree()
+	if a.NoDiseaseFree = reason(err); err == nil {
+		a.Equilibria = append(a.Equilibria, describe(free))
+	}
+	others, err := p.Others()
+	a.NoSearch = reason(err)
+	for _, e := range others {
+		a.Equilibria = append(a.Equilibria, describe(e))
+	}
+}
+
+var origins = map[steady.Origin]string{steady.Settled: "settled", steady.Returned: "returned", steady.Cleared: "cleared", steady.Given: "given"}
+
+func describe(e *steady.Equilibrium) Equilibrium {
+	result := Equilibrium{Kind: "disease-free", Feasible: e.Feasible(), State: slices.Clone(e.State), Origin: origins[e.Origin], Moving: e.Moving}
+	if e.Endemic {
+		result.Kind = "endemic"
+	}
+	for _, i := range e.Unsettled {
+		result.State[i] = math.NaN()
+	}
+	s, err := e.Stability()
+	if result.NoStability = reason(err); err != nil {
+		return result
+	}
+	result.Eigenvalues, result.Continuum = s.Eigenvalues, s.Continuum
+	result.Stability, result.Type = s.Verdict(), s.Type()
+	for i := range e.State {
+		result.Jacobian = append(result.Jacobian, mat.Row(nil, i, s.Jacobian))
+	}
+	return result
+}

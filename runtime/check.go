@@ -1,0 +1,219 @@
+package runtime
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"epirun/compiler"
+	"epirun/internal/diag"
+	"epirun/internal/model"
+	"epirun/internal/parallel"
+	"epirun/runtime/internal/trial"
+	"epirun/spec"
+)
+
+// CheckResult is the outcome of one of the spec's checks.
+type CheckResult struct {
+	Claim    string
+	Line     int      // in the spec
+	Scenario string   // "" if the check names none
+	Set      []string // NAME=VALUE, as the check has them
+	ForAll   bool
+	Erratum  string // why the claim is known to be false, or ""
+	Doc      string
+
+	// Passed means that the claim holds, or that an erratum is indeed false.
+	Passed bool
+	// Values holds the true values in the comparison that decided the claim.
+	Values []Value
+	// Point holds the parameters at which a `for: all` claim is false.
+	Point []Value
+	// Reason says why the claim has no value, as when it is about an equilibrium
+	// that does not exist. Such a claim counts as false.
+	Reason *spec.Diagnostic
+	// Failure is the diagnostic to show if the check did not pass.
+	Failure *spec.Diagnostic
+}
+
+// Value is a number with the name or expression that it belongs to.
+type Value struct {
+	Name  string
+	Value float64
+}
+
+// randomPoints is how many points a `for: all` claim is tried at.
+const randomPoints = 200
+
+// Check evaluates the spec's checks, and returns their results in order. The
+// options' scenario serves the checks that name none.
+func Check(ctx context.Context, m *compiler.Model, options Options) ([]CheckResult, error) {
+	c := &checker{model: open(m), options: options}
+	if _, err := options.setting(c.model, options.Scenario, nil); err != nil {
+		return nil, err
+	}
+	if err := c.plan(); err != nil {
+		return nil, err
+	}
+	parallel.For(len(c.tasks), options.Jobs, func(i int) { c.run(ctx, &c.tasks[i]) })
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	var warnings diag.List
+	for _, task := range c.tasks {
+		for _, w := range task.warnings {
+			if !slices.ContainsFunc(warnings, func(other diag.Diagnostic) bool { return other.Code == w.Code && other.Place == w.Place }) {
+				warnings = append(warnings, w)
+			}
+		}
+	}
+	options.warn(warnings)
+	results := make([]CheckResult, len(c.model.Checks))
+	for i, check := range c.model.Checks {
+		results[i] = c.result(check, c.outcomes[i])
+	}
+	return results, nil
+}
+
+// batch is the checks that share a setting, and so share their runs and equilibria.
+type batch struct {
+	setting trial.Setting
+	forAll  bool
+	checks  []int
+}
+
+type task struct {
+	*batch
+	point    int // of a `for: all` batch
+	warnings diag.List
+}
+
+// outcome is what a check found at the first point where it was false, if any.
+type outcome struct {
+	falseAt int
+	sides   []trial.Side
+	point   []Value
+	err     error
+}
+
+const neverFalse = math.MaxInt
+
+type checker struct {
+	model   *model.Model
+	options Options
+	tasks   []task
+
+	mu       sync.Mutex
+	outcomes []outcome
+}
+
+func (c *checker) plan() error {
+	type key struct {
+		scenario, set string
+		forAll        bool
+	}
+	batches := map[key]*batch{}
+	for i, check := range c.model.Checks {
+		c.outcomes = append(c.outcomes, outcome{falseAt: neverFalse})
+		k := key{scenario: c.options.Scenario, forAll: check.ForAll}
+		if check.Scenario >= 0 {
+			k.scenario = c.model.Scenarios[check.Scenario].Name
+		}
+		for _, assignment := range c.assignments(check) {
+			k.set += assignment + "\n"
+		}
+		if batches[k] == nil {
+			setting, err := c.options.setting(c.model, k.scenario, check.Set)
+			if err != nil {
+				return err
+			}
+			batches[k] = &batch{setting: setting, forAll: check.ForAll}
+			for point := 0; point == 0 || check.ForAll && point < randomPoints; point++ {
+				c.tasks = append(c.tasks, task{batch: batches[k], point: point})
+			}
+		}
+		batches[k].checks = append(batches[k].checks, i)
+	}
+	return nil
+}
+
+func (c *checker) assignments(check model.Check) (list []string) {
+	for _, o := range check.Set {
+		list = append(list, c.model.Quantity(o.Kind, o.Index).Name+"="+o.At.OneLine())
+	}
+	return list
+}
+
+func (c *checker) run(ctx context.Context, task *task) {
+	setting := task.setting
+	var point []Value
+	var drawErr error
+	if task.forAll {
+		setting, point, drawErr = draw(c.model, setting, c.options.Seed, task.point)
+	}
+	t := trial.New(ctx, c.model, setting)
+	for _, i := range task.checks {
+		c.mu.Lock()
+		settled := c.outcomes[i].falseAt < task.point
+		c.mu.Unlock()
+		if settled || ctx.Err() != nil {
+			continue
+		}
+		value, found := 0.0, outcome{falseAt: task.point, point: point, err: drawErr}
+		if drawErr == nil {
+			value, found.sides, found.err = t.Evaluate(c.model.Checks[i].Claim)
+		}
+		if found.err == nil && value != 0 {
+			found.falseAt = neverFalse
+		}
+		c.mu.Lock()
+		if found.falseAt < c.outcomes[i].falseAt || !task.forAll {
+			c.outcomes[i] = found
+		}
+		c.mu.Unlock()
+	}
+	if !task.forAll {
+		task.warnings = t.Warnings
+	}
+}
+
+func (c *checker) result(check model.Check, o outcome) CheckResult {
+	r := CheckResult{
+		Claim: check.Claim.At.OneLine(), Line: check.Claim.At.Place().Line, Set: c.assignments(check), ForAll: check.ForAll,
+		Erratum: check.Erratum, Doc: check.Doc, Point: o.point, Reason: reason(o.err),
+	}
+	if check.Scenario >= 0 {
+		r.Scenario = c.model.Scenarios[check.Scenario].Name
+	}
+	if r.Reason == nil {
+		for _, side := range o.sides {
+			r.Values = append(r.Values, Value{side.Text, side.Value})
+		}
+	}
+	holds := o.falseAt == neverFalse
+	r.Passed = holds == (check.Erratum == "") && (r.Reason == nil || r.Reason.Code == diag.DoesNotExist)
+	if !r.Passed {
+		r.Failure = failure(check, r, holds)
+	}
+	return r
+}
+
+func failure(check model.Check, r CheckResult, holds bool) *spec.Diagnostic {
+	d := diag.New(check.Claim.At, diag.ClaimFails, "this claim is false", "correct the claim or the model; if a paper makes this claim, mark it with `erratum: why`")
+	switch {
+	case holds:
+		d.Code, d.Message, d.Remedy = diag.ErratumHolds, "this claim is marked as an erratum, but it holds", "remove `erratum`, or correct the model"
+	case r.Reason != nil && r.Reason.Code != diag.DoesNotExist:
+		d = *r.Reason
+	case r.Reason != nil:
+		d.Message, d.Remedy = "this claim fails: "+r.Reason.Message, r.Reason.Remedy
+	}
+	if len(r.Values) > 0 {
+		d.Message += ": " + listValues(r.Values, " is ", 10)
+	}
+	if len(r.Point) > 0 {
+		d.Remedy = "it breaks at " + listValues(r.Point, "=", 6) + "; " + d.Remedy
+	}
+	return &d
+}

@@ -1,0 +1,112 @@
+// Package ode solves initial value problems given as expression graphs.
+//
+// A whole step, from the first stage to the error norm, is one kernel. Go code
+// chooses the step size and deals with what is rare: a switch in time, a
+// compartment that runs dry, a failure.
+package ode
+
+import (
+	"slices"
+
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+)
+
+// System is y' = RHS(t, y).
+type System struct {
+	Graph *graph.Graph
+	RHS   []graph.Node
+	IEEE  bool // no state is held at zero to avoid a NaN
+}
+
+// Kernel is a system compiled for one method. It is safe to share.
+type Kernel struct {
+	System
+	method    *Method
+	step      *kernel.Program
+	rates     *kernel.Program // the right-hand side, then its magnitudes
+	switches  *switches
+	readsTime bool
+	maxSteps  int
+}
+
+// The step kernel's states are y and then the first stage. These are its extras.
+const (
+	inStep = iota
+	inEnd
+	inRTol
+	inATol // one for each state
+)
+
+// Its outputs are these, then the new y, the last stage, and the stages between.
+const (
+	outError = iota
+	outLowest
+	outStates
+)
+
+// Compile builds the kernels of a system.
+func Compile(system System, method *Method, backend kernel.Backend) *Kernel {
+	g, n := system.Graph.Fork(), len(system.RHS)
+	k := &Kernel{
+		System: system, method: method, switches: findSwitches(system.Graph, system.RHS),
+		readsTime: slices.ContainsFunc(system.RHS, func(rate graph.Node) bool { return g.Reads(rate, graph.Time) }),
+	}
+	rhs := g.Fuse(system.RHS)
+	k.rates = kernel.Compile(g, kernel.Shape{States: n}, slices.Concat(rhs, g.Magnitudes(system.RHS)), kernel.Portable)
+	k.step = kernel.Compile(g, kernel.Shape{States: 2 * n, Extras: inATol + n}, stepOutputs(g, rhs, method), backend)
+	// A run that cannot end is stopped after seconds, whatever the model's size.
+	const maxOperations, fewestSteps, mostSteps = 2e10, 100_000, 20_000_000
+	k.maxSteps = min(max(int(maxOperations/float64(g.Len())), fewestSteps), mostSteps)
+	return k
+}
+
+// Backend returns the back end that runs the steps.
+func (k *Kernel) Backend() kernel.Backend { return k.step.Backend() }
+
+func stepOutputs(g *graph.Graph, rhs []graph.Node, method *Method) []graph.Node {
+	n, h := len(rhs), g.Input(graph.Extra, inStep)
+	y, first := make([]graph.Node, n), make([]graph.Node, n)
+	for i := range n {
+		y[i], first[i] = g.Input(graph.State, i), g.Input(graph.State, n+i)
+	}
+	stages := [][]graph.Node{first}
+	// With h in the weights, only one multiply-add waits for the latest stage.
+	combine := func(base graph.Node, weights []float64, i int) graph.Node {
+		for j, weight := range weights {
+			if weight != 0 {
+				base = g.Op(graph.MulAdd, g.Mul(h, g.Const(weight)), stages[j][i], base)
+			}
+		}
+		return base
+	}
+	next := make([]graph.Node, n)
+	for stage := 1; stage < len(method.c); stage++ {
+		for i := range n {
+			next[i] = combine(y[i], method.a[stage], i)
+		}
+		time := g.Input(graph.Extra, inEnd) // exact, so that a step can end just before a switch
+		if c := method.c[stage]; c < 1 {
+			time = g.Op(graph.MulAdd, h, g.Const(c), g.Input(graph.Time, 0))
+		}
+		stages = append(stages, g.Substitute(rhs, next, time))
+	}
+	halfRTol, ratios := g.Mul(g.Input(graph.Extra, inRTol), g.Const(0.5)), make([]graph.Node, n)
+	for i := range n {
+		size := g.Add(g.Op(graph.Abs, y[i]), g.Op(graph.Abs, next[i]))
+		tolerance := g.Op(graph.MulAdd, halfRTol, size, g.Input(graph.Extra, inATol+i))
+		overflow := g.Sub(size, size) // 0, or NaN if the new state is infinite
+		ratios[i] = g.Op(graph.Abs, g.Op(graph.Div, combine(overflow, method.e, i), tolerance))
+	}
+	last := len(stages) - 1
+	summary := []graph.Node{outError: reduce(g, graph.Max, ratios), outLowest: reduce(g, graph.Min, next)}
+	return slices.Concat(summary, next, stages[last], slices.Concat(stages[1:last]...))
+}
+
+// reduce combines nodes in a balanced tree, which a processor runs in parallel.
+func reduce(g *graph.Graph, op graph.Op, nodes []graph.Node) graph.Node {
+	if len(nodes) == 1 {
+		return nodes[0]
+	}
+	return g.Op(op, reduce(g, op, nodes[:len(nodes)/2]), reduce(g, op, nodes[len(nodes)/2:]))
+}

@@ -1,0 +1,275 @@
+package ode
+
+import (
+	"math"
+
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+)
+
+// DefaultRTol keeps the error of a whole run, not just of a step, under 1e-6.
+const DefaultRTol = 1e-10
+
+const epsilon = 0x1p-52
+
+// Options sets up one run.
+type Options struct {
+	Start, Stop float64
+	RTol        float64 // 0 means DefaultRTol
+	ATol        float64 // 0 means relative control alone; see tolerance.go
+	Dt          float64 // the step of a fixed-step method; 0 means a 10,000th of the run
+}
+
+// Solver is one run. Each call of Step covers the time From to To.
+type Solver struct {
+	From, To float64
+	Steps    int // tried, the rejected ones included
+
+	kernel      *Kernel
+	options     Options
+	step, rates *kernel.Machine
+	params      []float64
+	n           int
+	scale       float64 // the largest initial value
+
+	h, maxStep   float64
+	lastLogError float64
+	accepted     bool    // the outputs hold a step that the inputs do not yet
+	until, after float64 // the two sides of the next switch, or the stop
+	switchCount  int
+	forced       int // steps of the least size taken since a normal one
+	gridPoint    float64
+
+	tolerances
+	coarsest Coarseness
+}
+
+// Coarseness is the largest error that a fixed step has made, as a share of
+// the states' size, and when.
+type Coarseness struct{ Error, Time float64 }
+
+// Start begins a run.
+func (k *Kernel) Start(params, initial []float64, options Options) *Solver {
+	span := options.Stop - options.Start
+	if options.RTol == 0 {
+		options.RTol = DefaultRTol
+	}
+	if options.Dt == 0 {
+		options.Dt = span / 10_000
+	}
+	s := &Solver{
+		From: options.Start, To: options.Start, kernel: k, options: options, params: params, n: len(k.RHS),
+		step: k.step.Machine(params), rates: k.rates.Machine(params),
+		maxStep: span, until: options.Start, after: options.Start,
+	}
+	if k.readsTime {
+		s.maxStep = span / 500 // a resting state must not stride over a smooth pulse
+	}
+	copy(s.step.States, initial)
+	copy(s.step.Out[outStates:], initial)
+	s.initTolerances(initial)
+	return s
+}
+
+// State returns the state at To. It is valid until the next Step.
+func (s *Solver) State() []float64 { return s.step.Out[outStates : outStates+s.n] }
+
+// Lowest returns the least component of State, after a Step.
+func (s *Solver) Lowest() float64 { return s.step.Out[outLowest] }
+
+// Scale returns the size of the largest initial value, or 1 if all are zero.
+func (s *Solver) Scale() float64 { return s.scale }
+
+// Done reports whether the run has reached its stop.
+func (s *Solver) Done() bool { return s.To >= s.options.Stop }
+
+// Coarsest is meaningful for a fixed-step method only.
+func (s *Solver) Coarsest() Coarseness { return s.coarsest }
+
+// Step advances the run. It allocates nothing, unless it fails or meets a switch.
+func (s *Solver) Step() *Failure {
+	if s.accepted {
+		// A loop, as wide copies stall on the kernel's narrow stores.
+		in, out := s.step.States, s.step.Out[outStates:]
+		for i, v := range out[:len(in)] {
+			in[i] = v
+		}
+		s.accepted = false
+	}
+	if s.From = s.To; s.To == s.until {
+		if failure := s.beginSegment(); failure != nil {
+			return failure
+		}
+	}
+	if s.kernel.method.adaptive {
+		return s.adaptiveStep()
+	}
+	return s.fixedStep()
+}
+
+// beginSegment crosses a switch, or starts the run.
+func (s *Solver) beginSegment() *Failure {
+	s.From = s.after
+	var ok bool
+	s.until, s.after, ok = s.kernel.switches.next(s.params, s.From, s.options.Stop)
+	if s.switchCount++; !ok || s.switchCount > maxSwitches {
+		return &Failure{Kind: TooManySwitches, Time: s.From}
+	}
+	if failure := s.restart(); failure != nil {
+		return failure
+	}
+	if s.h == 0 {
+		s.h = s.firstStep()
+	}
+	return nil
+}
+
+// restart computes the first stage afresh.
+func (s *Solver) restart() *Failure {
+	y, slope := s.step.States[:s.n], s.step.States[s.n:]
+	copy(slope, s.rates.At(s.From, y))
+	for i, v := range slope {
+		if !graph.IsFinite(v) {
+			return &Failure{Kind: NotFinite, Time: s.From, State: i, At: y}
+		}
+	}
+	return nil
+}
+
+// firstStep is a share of the shortest time in which a state changes by its own size.
+func (s *Solver) firstStep() float64 {
+	shortest := s.options.Stop - s.options.Start
+	for i, y := range s.step.States[:s.n] {
+		if time := (math.Abs(y) + 1e-3*s.scale) / math.Abs(s.step.States[s.n+i]); time < shortest {
+			shortest = time
+		}
+	}
+	return shortest * exp2(log2(s.options.RTol)/5)
+}
+
+// attempt runs the kernel up to end, and returns the error in units of tolerance.
+func (s *Solver) attempt(end float64) float64 {
+	s.step.Extras[inStep], s.step.Extras[inEnd] = end-s.From, end
+	s.step.Run(s.From)
+	s.Steps++
+	return s.step.Out[outError]
+}
+
+// adaptiveStep uses the PI controller of Hairer and Wanner's DOPRI5.
+func (s *Solver) adaptiveStep() *Failure {
+	const safety, mostShrink, mostGrowth = 0.9, 0.2, 10
+	least := 4 * epsilon * larger(math.Abs(s.From), 1e-9*s.maxStep)
+	growth := float64(mostGrowth)
+	for {
+		if s.Steps%reviewInterval == 0 {
+			if s.Steps >= s.kernel.maxSteps {
+				return &Failure{Kind: TooManySteps, Time: s.From}
+			}
+			s.reviewTolerances()
+		}
+		h := larger(smaller(s.h, s.maxStep), least)
+		end := s.From + h
+		if s.From+1.01*h >= s.until {
+			end = s.until
+		}
+		err := s.attempt(end)
+		if err <= 1 {
+			logError := log2(err + 1e-10)
+			factor := safety * exp2(0.04*s.lastLogError-0.17*logError)
+			s.h, s.lastLogError = h*smaller(factor, growth), larger(logError, -13)
+			s.To, s.accepted = end, true
+			if h > 1e6*least {
+				s.forced = 0
+			}
+			return nil
+		}
+		if h <= least {
+			if failure := s.atLeastStep(end, err); failure != nil || s.accepted {
+				return failure
+			}
+		}
+		s.h, growth = (end-s.From)*mostShrink, 1
+		if err < 1e4 {
+			s.h = (end - s.From) * larger(mostShrink, safety*exp2(-0.2*log2(err)))
+		}
+	}
+}
+
+func (s *Solver) fixedStep() *Failure {
+	o := &s.options
+	if (o.Stop-o.Start)/o.Dt > 10*float64(s.kernel.maxSteps) {
+		return &Failure{Kind: StepTooFine, Time: s.From}
+	}
+	// Counting grid points keeps rounding from piling up in the time.
+	end := o.Start + (s.gridPoint+1)*o.Dt
+	if end <= s.until+1e-9*o.Dt {
+		s.gridPoint++
+	}
+	if end >= s.until-1e-9*o.Dt {
+		end = s.until
+	}
+	err := s.attempt(end)
+	for !graph.IsFinite(err) {
+		if !s.emptyDryStates(end - s.From) {
+			return s.notFinite()
+		}
+		err = s.attempt(end)
+	}
+	if err > s.coarsest.Error {
+		s.coarsest = Coarseness{err, s.From}
+	}
+	s.To, s.accepted = end, true
+	return nil
+}
+
+// stage returns stage j of the last attempt.
+func (s *Solver) stage(j int) []float64 {
+	switch j {
+	case 0:
+		return s.step.States[s.n:]
+	case len(s.kernel.method.c) - 1:
+		j = 0
+	}
+	return s.step.Out[outStates+(j+1)*s.n:][:s.n]
+}
+
+// At writes to y the state at a time between From and To.
+func (s *Solver) At(t float64, y []float64) {
+	if t >= s.To {
+		copy(y, s.State())
+		return
+	}
+	h := s.To - s.From
+	theta := larger(0, (t-s.From)/h)
+	clear(y)
+	for j, p := range s.kernel.method.dense {
+		weight := h * theta * (p[0] + theta*(p[1]+theta*(p[2]+theta*p[3])))
+		for i, slope := range s.stage(j)[:len(y)] {
+			y[i] += weight * slope
+		}
+	}
+	for i := range y {
+		y[i] += s.step.States[i]
+	}
+}
+
+// log2 and exp2 are linear between powers of two. That is within 6%, enough for
+// a step size, and math.Pow would cost as much as the step.
+func log2(x float64) float64 { return float64(int64(math.Float64bits(x))-1023<<52) * 0x1p-52 }
+
+func exp2(x float64) float64 { return math.Float64frombits(uint64(int64(x*0x1p52) + 1023<<52)) }
+
+// larger and smaller skip the care that max and min take over NaN and -0.
+func larger(a, b float64) float64 {
+	if a > b {
+		return a
+	}
+	return b
+}
+
+func smaller(a, b float64) float64 {
+	if a < b {
+		return a
+	}
+	return b
+}

@@ -1,0 +1,62 @@
+package ode
+
+import "math"
+
+// Unless the user sets one, there is no absolute tolerance to speak of:
+// infection can fall to 1e-13 between waves, and its size there times the next
+// wave. Relative control alone fails in two cases, which get a floor of their own.
+//   - A state that starts at zero has no size yet.
+//   - A state that is the difference of large flows is only known to their rounding.
+const (
+	leastATol      = 1e-200
+	newbornATol    = 1e-20 // of the smallest initial value
+	reviewInterval = 16    // steps
+)
+
+type tolerances struct {
+	floors []float64 // nil if the absolute tolerance is fixed
+}
+
+func (s *Solver) initTolerances(initial []float64) {
+	smallest := math.Inf(1)
+	for _, y := range initial {
+		if y != 0 {
+			s.scale, smallest = larger(s.scale, math.Abs(y)), smaller(smallest, math.Abs(y))
+		}
+	}
+	if s.scale == 0 {
+		s.scale, smallest = 1, 1
+	}
+	rtol, atol := s.options.RTol, s.options.ATol
+	if !s.kernel.method.adaptive {
+		rtol, atol = 1, 1e-2*s.scale // the error comes out as a share of the states
+	}
+	s.step.Extras[inRTol] = rtol
+	for i := range s.n {
+		s.step.Extras[inATol+i] = atol
+	}
+	if atol == 0 {
+		s.floors = make([]float64, s.n)
+		for i := range s.floors {
+			s.floors[i] = larger(newbornATol*smallest, leastATol)
+		}
+	}
+}
+
+func (s *Solver) reviewTolerances() {
+	if s.floors == nil {
+		return
+	}
+	y := s.step.States[:s.n]
+	magnitudes := s.rates.At(s.From, y)[s.n:]
+	for i := range s.floors {
+		if math.Abs(y[i])*s.options.RTol > s.floors[i] {
+			s.floors[i] = leastATol
+		}
+		atol := s.floors[i]
+		if rounding := 4 * epsilon * smaller(s.h, s.maxStep) * magnitudes[i]; rounding > atol+s.options.RTol*math.Abs(y[i]) && rounding < s.scale {
+			atol = rounding
+		}
+		s.step.Extras[inATol+i] = atol
+	}
+}

@@ -1,0 +1,147 @@
+package steady
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+)
+
+// Origin says how a disease-free state was arrived at.
+type Origin uint8
+
+// The origins. docs/analysis.md gives the rules that choose among them.
+const (
+	Searched Origin = iota // not the disease-free state
+	Settled                // the model settles there without infection
+	Returned               // the same, in a continuum: the infected first went back
+	Cleared                // the start with the infected gone back, as settling would empty the susceptibles
+	Given                  // by the spec's dfe
+)
+
+// Equilibrium is a state at which the model rests.
+type Equilibrium struct {
+	State     []float64
+	Unsettled []int // sinks that keep filling, or whose value depends on the way here
+	Endemic   bool
+	Origin    Origin
+	Moving    bool // a Cleared or Given state at which the model does not rest
+
+	problem   *Problem
+	stability memo[*Stability]
+}
+
+// Feasible reports whether no state is negative.
+func (e *Equilibrium) Feasible() bool { return slices.Min(e.State) >= 0 }
+
+// DiseaseFree returns the disease-free state.
+func (p *Problem) DiseaseFree() (*Equilibrium, error) { return p.diseaseFree.get(p.findDiseaseFree) }
+
+func (p *Problem) findDiseaseFree() (*Equilibrium, error) {
+	isInfected := p.structure.IsInfected
+	routes := p.routes()
+	start, held := routes.cleared(), make([]bool, p.n)
+	if err := p.applyGiven(start, held); err != nil {
+		return nil, err
+	}
+	present := make([]bool, p.n)
+	for i, v := range start {
+		present[i] = v != 0
+	}
+	f := p.newFace(p.closure(present, isInfected), held)
+	s := p.newSolver(f, start)
+	e := &Equilibrium{State: slices.Clone(start), Origin: Settled, problem: p}
+	settled := s.settle(e.State, 2000)
+	switch {
+	case p.ctx.Err() != nil:
+		return nil, p.ctx.Err()
+	case settled && routes.emptied(start, e.State):
+		e.State, e.Origin = start, Cleared
+	case settled:
+		e.Unsettled = p.fillSinks(f, e.State, start)
+		if len(f.totals) > 0 && p.hasInfection() {
+			e.Origin = Returned
+		}
+	default:
+		return nil, p.neverSettles(e.State)
+	}
+	if len(p.model.DFE) > 0 {
+		e.Origin = Given
+	}
+	rates, magnitudes := p.rhs.at(e.State)
+	for i, rate := range rates {
+		if p.isSink[i] || math.Abs(rate) <= 1e-8*magnitudes[i] {
+			continue
+		}
+		if isInfected[i] {
+			return nil, p.neverFree(i, rate)
+		}
+		e.Moving = true
+	}
+	return e, nil
+}
+
+// applyGiven writes the spec's dfe into start. Its names mean their initial values.
+func (p *Problem) applyGiven(start []float64, held []bool) error {
+	at := graph.Point{Params: p.values.Params, States: p.values.Initial, Time: p.options.Time}
+	for _, given := range p.model.DFE {
+		v := given.Graph.Evaluator(at.Input).Value(given.Node)
+		if !graph.IsFinite(v) || v < 0 || v != 0 && p.structure.IsInfected[given.Index] {
+			return diag.New(given.At, diag.BadValue, fmt.Sprintf("%s cannot be %g in a disease-free state", p.model.States[given.Index].Name, v), "give the uninfected compartments values that are not negative, and leave the infected out")
+		}
+		start[given.Index], held[given.Index] = v, true
+	}
+	return nil
+}
+
+func (p *Problem) neverSettles(x []float64) error {
+	remedy := "balance births with deaths, or give the state to use, as in `dfe: {S: 1000}`"
+	if !p.hasInfection() {
+		remedy = "this is expected of a model that grows or cycles"
+	}
+	for i, v := range x {
+		if math.Abs(v) > 1e20*p.scale {
+			return missing(p.withoutInfection()+p.model.States[i].Name+" changes without bound, so there is no state to settle in", remedy)
+		}
+	}
+	return undetermined(p.withoutInfection()+"the model was not seen to settle", remedy)
+}
+
+func (p *Problem) withoutInfection() string {
+	if p.hasInfection() {
+		return "without infection, "
+	}
+	return ""
+}
+
+func (p *Problem) neverFree(state int, rate float64) error {
+	name := p.model.States[state].Name
+	if !graph.IsFinite(rate) {
+		return undetermined(fmt.Sprintf("without infection, the rate of %s is %v", name, rate), "look for a division by zero or a logarithm of zero")
+	}
+	if err := p.leak(); err != nil {
+		return err
+	}
+	return missing(name+" changes even when nobody is infected, so there is no disease-free state", "make each flow out of "+name+" proportional to it")
+}
+
+// leak explains a flow into an infected state that runs without infection.
+func (p *Problem) leak() error {
+	s := p.structure
+	for k, live := range p.liveFlows(complement(s.IsInfected)) {
+		f := s.Flows[k]
+		if !live || !slices.ContainsFunc(f.To, func(to model.Share) bool { return s.IsInfected[to.State] }) {
+			continue
+		}
+		flow := "the flow " + p.model.Describe(f) + " runs even when nobody is infected"
+		if len(f.From) > 0 && p.routes().afterInfection[f.From[0].State] {
+			source := p.model.States[f.From[0].State].Group
+			return diag.New(f.At, diag.DoesNotExist, flow+": "+source+" can relapse", "add "+source+" to `infected`")
+		}
+		return diag.New(f.At, diag.DoesNotExist, flow+": with imported cases there is no disease-free state", "for R0, set the importation to 0 in a scenario")
+	}
+	return nil
+}

@@ -1,0 +1,107 @@
+package steady
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/mat"
+
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+)
+
+// function is a vector function of the states, with its Jacobian by some of them.
+type function struct {
+	problem *Problem
+	rows    int
+	columns []int           // the state of each column
+	values  *kernel.Machine // the rows, then their magnitudes
+	exact   *kernel.Machine // nil when finite differences are asked for
+	entries []graph.Entry
+}
+
+func (p *Problem) function(name string, rows []graph.Node, entries []graph.Entry, columns []int) *function {
+	f := &function{problem: p, rows: len(rows), columns: columns, entries: entries}
+	f.values = p.machine(name, func(g *graph.Graph) []graph.Node { return slices.Concat(rows, g.Magnitudes(rows)) })
+	if !p.options.FiniteDifferences {
+		f.exact = p.machine(name+"'", func(*graph.Graph) []graph.Node { return entryValues(entries) })
+	}
+	return f
+}
+
+// at returns the rows and their magnitudes, valid until the next call of at or jacobian.
+func (f *function) at(x []float64) (values, magnitudes []float64) {
+	out := f.values.At(f.problem.options.Time, x)
+	return out[:f.rows], out[f.rows:]
+}
+
+func (f *function) jacobian(x []float64, dst *mat.Dense) {
+	dst.Zero()
+	if f.exact != nil {
+		addEntries(dst, f.entries, f.exact.At(f.problem.options.Time, x))
+		return
+	}
+	for column, state := range f.columns {
+		dst.SetCol(column, f.difference(x, state))
+	}
+}
+
+func addEntries(dst *mat.Dense, entries []graph.Entry, values []float64) {
+	raw := dst.RawMatrix()
+	for k, e := range entries {
+		raw.Data[e.Row*raw.Stride+e.Column] += values[k]
+	}
+}
+
+// forward is of fourth order, and one-sided because a state at zero must not go
+// below it. It is applied to f(x + h) - f(x), so the origin's term is left out.
+var forward = fd.Formula{
+	Stencil:    []fd.Point{{Loc: 1, Coeff: 4}, {Loc: 2, Coeff: -3}, {Loc: 3, Coeff: 4. / 3}, {Loc: 4, Coeff: -1. / 4}},
+	Derivative: 1,
+	Step:       1,
+}
+
+// difference returns the derivatives by one state. No single step suits both a
+// population of 3e8 and a treatment that saturates at ten cases, so it climbs a
+// ladder of steps, scaled to the state. Each row takes the longest step that
+// agrees, within rounding, with all the shorter ones (Lepski's rule).
+func (f *function) difference(x []float64, state int) []float64 {
+	const rung, roundingUnits = 8, 16 * 0x1p-52
+	longest := max(math.Abs(x[state]), f.problem.scale) / 16
+	shortest := max(0x1p-36*math.Abs(x[state]), 0x1p-70*longest)
+	values, _ := f.at(x)
+	origin, moved := slices.Clone(values), slices.Clone(x)
+	best, largest := make([]float64, f.rows), make([]float64, f.rows)
+	low, high := slices.Repeat([]float64{math.Inf(-1)}, f.rows), slices.Repeat([]float64{math.Inf(1)}, f.rows)
+	estimate, open := mat.NewDense(f.rows, 1, nil), f.rows
+	first := math.Exp2(math.Ceil(math.Log2(shortest))) // a power of two adds to x exactly
+	for h := first; h <= longest && open > 0; h *= rung {
+		fd.Jacobian(estimate, func(change, offset []float64) {
+			moved[state] = x[state] + offset[0]
+			values, magnitudes := f.at(moved)
+			for i := range change {
+				change[i], largest[i] = values[i]-origin[i], max(largest[i], magnitudes[i])
+			}
+		}, []float64{0}, &fd.JacobianSettings{Formula: forward, Step: h})
+		for i := range best {
+			if !(low[i] <= high[i]) {
+				continue
+			}
+			slope, noise := estimate.At(i, 0), roundingUnits*largest[i]/h
+			low[i], high[i] = max(low[i], slope-noise), min(high[i], slope+noise)
+			switch {
+			case low[i] <= high[i] && math.Abs(slope) <= noise:
+				best[i] = 0
+			case low[i] <= high[i], h == first:
+				best[i] = slope
+			case h == first*rung && math.Abs(slope) < 0.99*math.Abs(best[i]):
+				best[i] *= math.Inf(1) // steeper the closer one looks, like a root at zero
+			}
+			if !(low[i] <= high[i]) {
+				open--
+			}
+		}
+	}
+	return best
+}

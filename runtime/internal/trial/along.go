@@ -1,0 +1,144 @@
+package trial
+
+import (
+	"fmt"
+	"math"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+	"epirun/internal/model"
+	"epirun/runtime/internal/ode"
+)
+
+// gauge reads one expression at many times of a run.
+type gauge struct {
+	*evaluation
+	at      diag.Text
+	machine *kernel.Machine
+	rtCall  int // -1 if the expression does not read Rt
+}
+
+func (e *evaluation) gauge(n graph.Node, at diag.Text) *gauge {
+	m := e.measure
+	shape := kernel.Shape{States: len(e.Model.States) + len(e.Model.Named), Extras: len(m.Calls)}
+	g := &gauge{e, at, kernel.Compile(m.Graph, shape, []graph.Node{n}, kernel.Portable).Machine(e.Params), -1}
+	for _, index := range m.Graph.Inputs(graph.Extra, n) {
+		if m.Calls[index].Kind == model.Rt {
+			g.rtCall = index
+		} else {
+			g.machine.Extras[index] = e.result(index)
+		}
+	}
+	return g
+}
+
+func (g *gauge) read(time float64, states []float64) float64 {
+	if g.rtCall >= 0 {
+		g.machine.Extras[g.rtCall] = g.rt(g.measure.Calls[g.rtCall], time, states)
+	}
+	v := g.machine.At(time, states)[0]
+	if !graph.IsFinite(v) {
+		g.checkFinite(v, g.at, fmt.Sprintf(" at t = %.6g", time))
+	}
+	return v
+}
+
+// Sample runs the model, and writes a row for each time: the states, or the
+// columns if there are any.
+func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float64) error {
+	withTotals, gauges := false, make([]*gauge, len(columns))
+	for i, column := range columns {
+		e := t.evaluation(column)
+		if gauges[i], withTotals = e.gauge(column.Node, column.At), withTotals || e.needsTotals(column.Node); e.err != nil {
+			return e.err
+		}
+	}
+	var states []float64
+	if len(columns) > 0 {
+		states = make([]float64, len(t.rates(withTotals)))
+	}
+	var failed error
+	next := 0
+	err := t.walk(withTotals, func(s *ode.Solver) bool {
+		for ; next < len(times) && times[next] <= s.To; next++ {
+			if len(columns) == 0 {
+				s.At(times[next], rows[next])
+				continue
+			}
+			s.At(times[next], states)
+			for i, g := range gauges {
+				if rows[next][i] = g.read(times[next], states); g.err != nil {
+					failed = g.err
+					return false
+				}
+			}
+		}
+		return true
+	})
+	if failed != nil {
+		return failed
+	}
+	return err
+}
+
+type sample struct{ time, value float64 }
+
+// highest returns the first maximum, over the whole run, of a call's argument
+// times sign. Each step is sampled on its dense output, and every hump among the
+// samples that might beat the best so far is climbed.
+func (e *evaluation) highest(call model.Call, sign float64) sample {
+	g := e.gauge(call.Arg, call.At)
+	withTotals := e.needsTotals(call.Arg)
+	states := make([]float64, len(e.rates(withTotals)))
+	finest := 0.0 // the solver's steps know nothing of how the expression itself varies in time
+	if e.measure.Graph.Reads(call.Arg, graph.Time) {
+		finest = 1000 / (e.Time.Stop - e.Time.Start)
+	}
+	best := sample{e.Time.Start, math.Inf(-1)}
+	var samples []sample
+	err := e.walk(withTotals, func(s *ode.Solver) bool {
+		read := func(time float64) sample {
+			s.At(time, states)
+			now := sample{time, sign * g.read(time, states)}
+			if now.value > best.value {
+				best = now
+			}
+			return now
+		}
+		// The samples next to the ends show a hump that lies close to one.
+		h := s.To - s.From
+		parts := max(3, math.Ceil(h*finest))
+		samples = append(samples[:0], read(s.From), read(s.From+1e-4*h))
+		for k := 1.0; k < parts; k++ {
+			samples = append(samples, read(s.From+h*k/parts))
+		}
+		samples = append(samples, read(s.To-1e-4*h), read(s.To))
+		for k := 1; k+1 < len(samples); k++ {
+			left, top, right := samples[k-1], samples[k], samples[k+1]
+			rise := top.value - min(left.value, right.value)
+			isHump := top.value > left.value && top.value >= right.value && rise > 1e-15*math.Abs(top.value)
+			if isHump && top.value+10*rise >= best.value {
+				climb(read, left.time, right.time)
+			}
+		}
+		return e.err == nil
+	})
+	e.ok(err, call.At)
+	return best
+}
+
+// climb narrows in on the maximum between two times, by golden sections.
+func climb(read func(time float64) sample, low, high float64) {
+	const inner = 2 - math.Phi
+	left, right := read(low+inner*(high-low)), read(high-inner*(high-low))
+	for range 45 {
+		if left.value >= right.value {
+			high, right = right.time, left
+			left = read(low + inner*(high-low))
+		} else {
+			low, left = left.time, right
+			right = read(high - inner*(high-low))
+		}
+	}
+}

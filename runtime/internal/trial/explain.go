@@ -1,0 +1,170 @@
+package trial
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+	"epirun/runtime/internal/ode"
+)
+
+// explain turns a solver's failure into a diagnostic at the expression at fault.
+func (t *Trial) explain(f *ode.Failure, withTotals bool) error {
+	m, when := t.Model, fmt.Sprintf("at t = %.6g", f.Time)
+	wholeFile := func(message, remedy string) error {
+		return diag.Diagnostic{Place: diag.Place{File: m.At.Place().File}, Code: diag.SolverStuck, Message: message, Remedy: remedy}
+	}
+	switch f.Kind {
+	case ode.TooManySteps:
+		return wholeFile("the solver gave up "+when+" after millions of tiny steps",
+			"some rate is far faster than the run is long, or a test on a state flips back and forth; shorten the run, slow that rate, or smooth the test with tanh")
+	case ode.TooManySwitches:
+		return wholeFile("a test on t switches too often to follow, "+when, "shorten the run, or use the average rate")
+	case ode.StepTooFine:
+		return wholeFile(fmt.Sprintf("dt = %g needs too many steps", t.Solver.Dt), "use a larger dt")
+	}
+	point := graph.Point{Params: t.Params, States: f.At, Time: f.Time}
+	name, place := "a flow's total", m.At
+	if f.State < len(m.States) {
+		name, place = m.States[f.State].Name, t.largestTerm(point, f.State, 0).At
+	}
+	switch f.Kind {
+	case ode.BlowUp:
+		remedy := "check the sign and the factors of this rate, or stop the run earlier"
+		if t.method() == ode.RK4 {
+			remedy = "use a smaller dt, or " + remedy
+		}
+		return diag.New(place, diag.BlowUp, fmt.Sprintf("%s blows up %s, where it has reached %.3g", name, when, f.At[f.State]), remedy)
+	case ode.Chatter:
+		return diag.New(place, diag.SolverStuck, fmt.Sprintf("the rate of %s jumps back and forth without end %s", name, when), "make the rate fall smoothly to zero, as in min(v, 100*S) for if(S > 0, v, 0)")
+	}
+	values, rate := m.Graph.Evaluator(point.Input), t.rates(withTotals)[f.State]
+	if blamed, ok := m.Blame(values, rate); ok {
+		place = blamed
+	}
+	return diag.New(place, diag.NotFinite, fmt.Sprintf("%s is not a finite number %s", place.OneLine(), when), t.causeOfNaN(values, rate))
+}
+
+// causeOfNaN says what the operation at fault was given.
+func (t *Trial) causeOfNaN(values *graph.Evaluator, n graph.Node) string {
+	cause := "it grows too large to compute; check its factors"
+	if path := values.Culprits(n); len(path) > 0 {
+		in := t.Model.Graph.At(path[len(path)-1])
+		switch operand := values.Value(in.Args[0]); {
+		case in.Op == graph.Div || in.Op == graph.DivZero || in.Op == graph.Mod:
+			cause = "it divides by zero; keep the divisor away from 0"
+		case in.Op == graph.Log || in.Op == graph.Log10:
+			cause = fmt.Sprintf("it takes the logarithm of %.3g; keep the argument above 0", operand)
+		case operand <= 0 && (in.Op == graph.Sqrt || in.Op == graph.Pow):
+			cause = fmt.Sprintf("it takes a root or power of %.3g; keep the base from going negative, as in max(0, x)", operand)
+		}
+	}
+	if t.method() == ode.RK4 {
+		cause += ", or use a smaller dt"
+	}
+	return cause
+}
+
+// largestTerm returns the flow or equation that changes a state most: in the
+// direction of sign, or in either if sign is 0. An equation has no sides.
+func (t *Trial) largestTerm(point graph.Point, state int, sign float64) model.Flow {
+	m := t.Model
+	values := m.Graph.Evaluator(point.Input)
+	best, largest := model.Flow{At: m.States[state].At}, math.Inf(-1)
+	consider := func(f model.Flow, amount float64) {
+		size := amount * values.Value(f.Rate)
+		if sign == 0 {
+			size = math.Abs(size)
+		} else {
+			size *= sign
+		}
+		if size > largest || math.IsNaN(size) {
+			best, largest = f, size
+		}
+	}
+	for _, f := range m.Flows {
+		for k, share := range slices.Concat(f.From, f.To) {
+			if share.State == state {
+				consider(f, math.Copysign(share.Amount, float64(k-len(f.From))))
+			}
+		}
+	}
+	for _, equation := range m.Equations {
+		if equation.Index == state {
+			consider(model.Flow{Rate: equation.Node, At: equation.At}, 1)
+		}
+	}
+	return best
+}
+
+// signWatch warns once of each state that goes below floor.
+type signWatch struct {
+	*Trial
+	floor  float64
+	warned []bool
+}
+
+func (t *Trial) watchSigns(s *ode.Solver) signWatch {
+	w := signWatch{Trial: t, floor: -max(10*t.Solver.ATol, 1e-9*s.Scale())}
+	if slices.Min(t.Initial) < 0 {
+		w.report(s)
+	}
+	return w
+}
+
+func (w *signWatch) report(s *ode.Solver) {
+	m := w.Model
+	if w.warned == nil {
+		w.warned = make([]bool, len(m.States))
+	}
+	for i, v := range s.State()[:len(m.States)] {
+		if v >= w.floor || w.warned[i] {
+			continue
+		}
+		w.warned[i] = true
+		name := m.States[i].Name
+		if s.To == w.Time.Start {
+			w.Warnings.Add(m.States[i].At, diag.WentNegative, fmt.Sprintf("%s starts negative, at %.6g", name, v), "check its initial value")
+			continue
+		}
+		point := w.crossing(s, i)
+		flow, cause := w.largestTerm(point, i, -1), "its equation"
+		if len(flow.From)+len(flow.To) > 0 {
+			cause = "the flow " + m.Describe(flow)
+		}
+		remedy := "a rate must vanish when its source is empty, as gamma*" + name + " does"
+		if w.method() == ode.RK4 {
+			remedy = "use a smaller dt; " + remedy
+		}
+		w.Warnings.Add(flow.At, diag.WentNegative, fmt.Sprintf("%s goes negative at t = %.4g, through %s", name, point.Time, cause), remedy)
+	}
+}
+
+// crossing finds where in the last step a state passed zero.
+func (w *signWatch) crossing(s *ode.Solver, state int) graph.Point {
+	point := graph.Point{Params: w.Params, States: make([]float64, len(s.State()))}
+	before, after := s.From, s.To
+	for range 50 {
+		point.Time = (before + after) / 2
+		if s.At(point.Time, point.States); point.States[state] < 0 {
+			after = point.Time
+		} else {
+			before = point.Time
+		}
+	}
+	return point
+}
+
+func (t *Trial) warnOfCoarseStep(s *ode.Solver) {
+	const noticeable = 1e-4
+	if coarsest := s.Coarsest(); coarsest.Error > noticeable && !slices.ContainsFunc(t.Warnings, func(d diag.Diagnostic) bool { return d.Code == diag.CoarseStep }) {
+		t.Warnings = append(t.Warnings, diag.Diagnostic{
+			Place: diag.Place{File: t.Model.At.Place().File}, Code: diag.CoarseStep,
+			Message: fmt.Sprintf("the rk4 step is too coarse: near t = %.4g, one step may be off by %.2g%%", coarsest.Time, 100*coarsest.Error),
+			Remedy:  "use a smaller dt, or the default solver",
+		})
+	}
+}

@@ -1,0 +1,233 @@
+package trial
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+	"epirun/runtime/internal/steady"
+)
+
+// Side is the value of one side of a comparison.
+type Side struct {
+	Text  string
+	Value float64
+}
+
+// Evaluate returns the value of a measure. For a claim it also returns the sides
+// of the comparison that decided it: the first that is false, or else the last.
+func (t *Trial) Evaluate(m *model.Measure) (float64, []Side, error) {
+	e := t.evaluation(m)
+	values := e.evaluator(e.atTime(t.Time.Stop, m.Node))
+	value := e.finite(values, m.Node, m.At, "")
+	var deciding []model.Formula
+	for _, comparison := range slices.Backward(m.Comparisons) {
+		if _, folded := m.Graph.Constant(comparison.Result); !folded && !values.Visited(comparison.Result) {
+			continue
+		}
+		for _, side := range comparison.Sides {
+			e.finite(values, side.Node, side.At, "")
+		}
+		if deciding == nil || values.Value(comparison.Result) == 0 {
+			deciding = comparison.Sides
+		}
+	}
+	var sides []Side
+	for _, side := range deciding {
+		sides = append(sides, Side{side.At.OneLine(), values.Value(side.Node)})
+	}
+	return value, sides, e.err
+}
+
+// evaluation computes one measure. After the first error, values mean nothing.
+type evaluation struct {
+	*Trial
+	measure *model.Measure
+	results map[int]float64
+	err     error
+}
+
+func (t *Trial) evaluation(m *model.Measure) *evaluation {
+	return &evaluation{Trial: t, measure: m, results: map[int]float64{}}
+}
+
+// ok records err, placing a diagnostic that has no place at the given text.
+func (e *evaluation) ok(err error, at diag.Text) bool {
+	if d, isDiagnostic := errors.AsType[diag.Diagnostic](err); isDiagnostic && d.File == "" {
+		d.Place = at.Place()
+		err = d
+	}
+	if e.err == nil {
+		e.err = err
+	}
+	return e.err == nil
+}
+
+func (e *evaluation) finite(values *graph.Evaluator, n graph.Node, at diag.Text, where string) float64 {
+	v := values.Value(n)
+	e.checkFinite(v, at, where)
+	return v
+}
+
+func (e *evaluation) checkFinite(v float64, at diag.Text, where string) {
+	if !graph.IsFinite(v) && e.err == nil {
+		e.err = diag.New(at, diag.NotFinite, fmt.Sprintf("%s is %v%s", at.OneLine(), v, where), "look for a division by zero, or a root or logarithm of a negative number")
+	}
+}
+
+// place is where states are read: a time in the run, or an equilibrium.
+type place struct {
+	time  float64
+	state func(index int) float64
+	all   func() []float64
+}
+
+// needsTotals reports whether n reads the total of a named flow.
+func (e *evaluation) needsTotals(n graph.Node) bool {
+	if len(e.Model.Named) == 0 || !e.measure.Graph.Reads(n, graph.State) {
+		return false
+	}
+	return slices.Max(e.measure.Graph.Inputs(graph.State, n)) >= len(e.Model.States)
+}
+
+// atTime runs the model only if a state is really read.
+func (e *evaluation) atTime(time float64, n graph.Node) place {
+	var states []float64
+	all := func() []float64 {
+		if states == nil {
+			var err error
+			states, err = e.stateAt(time, e.needsTotals(n))
+			e.ok(err, e.measure.At)
+		}
+		return states
+	}
+	return place{time, func(i int) float64 { return all()[i] }, all}
+}
+
+func (e *evaluation) atEquilibrium(call model.Call, equilibrium *steady.Equilibrium) place {
+	state := func(i int) float64 {
+		switch {
+		case i >= len(e.Model.States):
+			e.ok(diag.New(call.At, diag.DoesNotExist, "a flow's total belongs to a run, not to an equilibrium", "use at(T, total(…)), or the flow's rate"), call.At)
+			return math.NaN()
+		case slices.Contains(equilibrium.Unsettled, i):
+			name := e.Model.States[i].Name
+			e.ok(diag.New(call.At, diag.DoesNotExist, name+" has no value at this equilibrium: it only fills, and no rate reads it", "use final("+name+")"), call.At)
+		}
+		return equilibrium.State[i]
+	}
+	return place{e.Time.Start, state, func() []float64 { return equilibrium.State }}
+}
+
+func (e *evaluation) evaluator(at place) *graph.Evaluator {
+	return e.measure.Graph.Evaluator(func(kind graph.Kind, index int) float64 {
+		switch {
+		case e.err != nil:
+			return math.NaN()
+		case kind == graph.Param:
+			return e.Params[index]
+		case kind == graph.Time:
+			return at.time
+		case kind == graph.State:
+			return at.state(index)
+		case e.measure.Calls[index].Kind == model.Rt:
+			return e.rt(e.measure.Calls[index], at.time, at.all())
+		}
+		return e.result(index)
+	})
+}
+
+func (e *evaluation) rt(call model.Call, time float64, states []float64) float64 {
+	p, err := e.Steady()
+	if !e.ok(err, call.At) {
+		return math.NaN()
+	}
+	v, err := p.Rt(time, states)
+	e.ok(err, call.At)
+	return v
+}
+
+// result returns the value of a call that does not depend on where it is read.
+func (e *evaluation) result(index int) float64 {
+	v, done := e.results[index]
+	if !done {
+		v = e.compute(e.measure.Calls[index])
+		e.results[index] = v
+	}
+	return v
+}
+
+func (e *evaluation) compute(call model.Call) float64 {
+	switch call.Kind {
+	case model.RelativeSlack:
+		return max(1e-8, 10*e.rtol())
+	case model.AbsoluteSlack:
+		return max(10*e.Solver.ATol, 1e-12*max(slices.Max(e.Initial), 1e-3))
+	case model.Final:
+		return e.finite(e.evaluator(e.atTime(e.Time.Stop, call.Arg)), call.Arg, call.At, "")
+	case model.AtTime:
+		return e.at(call)
+	case model.Peak:
+		return e.highest(call, 1).value
+	case model.PeakTime:
+		return e.highest(call, 1).time
+	case model.Always:
+		return graph.Truth(e.highest(call, -1).value <= 0)
+	}
+	p, err := e.Steady()
+	if !e.ok(err, call.At) {
+		return math.NaN()
+	}
+	v, err := e.steadyMeasure(p, call)
+	e.ok(err, call.At)
+	return v
+}
+
+func (e *evaluation) at(call model.Call) float64 {
+	time := e.finite(e.evaluator(e.atTime(e.Time.Stop, call.When)), call.When, call.At, "")
+	if e.err != nil {
+		return math.NaN()
+	}
+	start, stop := e.Time.Start, e.Time.Stop
+	if rounding := 1e-12 * (stop - start); time < start-rounding || time > stop+rounding {
+		e.ok(diag.New(call.At, diag.DoesNotExist, fmt.Sprintf("t = %g is outside the run, which goes from %g to %g", time, start, stop), "change the time, or lengthen the run with `stop`"), call.At)
+		return math.NaN()
+	}
+	return e.finite(e.evaluator(e.atTime(min(max(time, start), stop), call.Arg)), call.Arg, call.At, "")
+}
+
+func (e *evaluation) steadyMeasure(p *steady.Problem, call model.Call) (float64, error) {
+	switch call.Kind {
+	case model.R0:
+		generation, err := p.NextGeneration()
+		if err != nil {
+			return 0, err
+		}
+		return generation.R0, nil
+	case model.CountEndemic:
+		return p.CountEndemic()
+	}
+	find := p.DiseaseFree
+	if call.Equilibrium == model.Endemic {
+		find = p.Endemic
+	}
+	equilibrium, err := find()
+	if err != nil {
+		return 0, err
+	}
+	if call.Kind == model.AtEquilibrium {
+		return e.finite(e.evaluator(e.atEquilibrium(call, equilibrium)), call.Arg, call.At, ""), nil
+	}
+	stability, err := equilibrium.Stability()
+	if err != nil {
+		return 0, err
+	}
+	if call.Kind == model.Spiral {
+		return graph.Truth(stability.Spiral()), nil
+	}
+	return graph.Truth(stability.Growth() < 0), nil
+}

@@ -1,0 +1,170 @@
+// Package runtime runs and analyses a compiled model.
+//
+// This stage does all that needs numbers. There is one function for each job:
+// Simulate, Analyze, Eval and Check. Each takes a context and options, returns
+// values, and prints nothing. An error is a spec.Diagnostics, unless the context
+// has ended; IsNumerical tells a failure of the numerics from faulty input.
+package runtime
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"epirun/compiler"
+	"epirun/internal/diag"
+	"epirun/internal/kernel"
+	"epirun/internal/model"
+	"epirun/runtime/internal/trial"
+	"epirun/spec"
+)
+
+// Options changes what the spec says. The zero value runs it as written.
+type Options struct {
+	Scenario string   // "" means "base"
+	Set      []string // NAME=VALUE, for a parameter or an initial value; applied after the scenario
+
+	Start, Stop *float64 // nil means the spec's
+	Step        float64  // between output rows; 0 means the spec's, or else a round number
+
+	Solver         string  // "auto", "rk45" or "rk4"; "" means the spec's
+	Dt, RTol, ATol float64 // 0 means the spec's, or else the default
+
+	Jacobian string // "exact" or "fd"; "" means "exact"
+	Backend  string // "native" or "portable"; "" means native where the machine allows it
+
+	Seed uint64 // for the random points of `for: all`
+	Jobs int    // the most goroutines to use; 0 means one for each processor
+
+	// Warn, if not nil, gets each warning, on the caller's goroutine.
+	Warn func(spec.Diagnostic)
+}
+
+// IsNumerical reports whether err means that the numerics failed, rather than
+// that a spec or an option was faulty.
+func IsNumerical(err error) bool {
+	list, _ := errors.AsType[spec.Diagnostics](err)
+	return slices.ContainsFunc(list, func(d spec.Diagnostic) bool { return d.Code.Numerical() })
+}
+
+func open(m *compiler.Model) *model.Model { return (*model.Sealed)(m).Open() }
+
+// public gives an error the one form that callers see.
+func public(err error) error {
+	if d, ok := errors.AsType[diag.Diagnostic](err); ok {
+		return diag.List{d}
+	}
+	return err
+}
+
+func (o *Options) warn(warnings diag.List) {
+	for _, w := range warnings {
+		if o.Warn != nil {
+			o.Warn(w)
+		}
+	}
+}
+
+func arguments(origin string, values []string) []diag.Text {
+	texts := make([]diag.Text, len(values))
+	for i, value := range values {
+		texts[i] = diag.Argument(origin, value)
+	}
+	return texts
+}
+
+func (o *Options) validate() error {
+	var faults diag.List
+	add := func(d *diag.Diagnostic) {
+		if d != nil {
+			faults = append(faults, *d)
+		}
+	}
+	choice := func(name, value string, valid ...string) {
+		if value != "" && !slices.Contains(valid, value) {
+			add(&diag.Diagnostic{Code: diag.BadOption, Message: "the " + name + " cannot be " + value, Remedy: diag.Choose(value, "choices", valid)})
+		}
+	}
+	positive := func(name string, value float64) {
+		if value != 0 {
+			add(model.CheckPositive(name, value))
+		}
+	}
+	choice("jacobian", o.Jacobian, "exact", "fd")
+	choice("backend", o.Backend, "native", "portable")
+	if o.Solver != "" {
+		add(model.CheckMethod(o.Solver))
+	}
+	positive("step", o.Step)
+	positive("dt", o.Dt)
+	positive("rtol", o.RTol)
+	positive("atol", o.ATol)
+	positive("jobs", float64(o.Jobs))
+	return faults.Err()
+}
+
+// setting lays the options over a scenario, and further overrides over both.
+func (o *Options) setting(m *model.Model, scenarioName string, further []model.Override) (s trial.Setting, err error) {
+	if err := o.validate(); err != nil {
+		return s, err
+	}
+	number, fault := m.FindScenario(cmp.Or(scenarioName, model.BaseScenario))
+	if fault != nil {
+		return s, diag.List{*fault}
+	}
+	scenario := &m.Scenarios[number]
+	s = trial.Setting{Values: m.Base, Time: scenario.Time, FiniteDifferences: o.Jacobian == "fd", Solver: model.Solver{
+		Method: cmp.Or(o.Solver, m.Solver.Method), Dt: cmp.Or(o.Dt, m.Solver.Dt),
+		RTol: cmp.Or(o.RTol, m.Solver.RTol), ATol: cmp.Or(o.ATol, m.Solver.ATol),
+	}}
+	if o.Backend == "portable" {
+		s.Backend = kernel.Portable
+	}
+	s.Time.Start, s.Time.Stop = *cmp.Or(o.Start, &scenario.Time.Start), *cmp.Or(o.Stop, &scenario.Time.Stop)
+	s.Time.Step = cmp.Or(o.Step, s.Time.Step)
+	if fault := s.Time.CheckSpan(); fault != nil {
+		return s, diag.List{*fault}
+	}
+	if o.Dt != 0 && s.Solver.Method != "rk4" {
+		return s, diag.List{{Code: diag.BadOption, Message: "dt is the step of rk4, and this solver chooses its own", Remedy: "add --solver rk4, or use --step to space the output rows"}}
+	}
+	var set []model.Override
+	if len(o.Set) > 0 {
+		if set, err = m.Language.Overrides(arguments("--set", o.Set)); err != nil {
+			return s, err
+		}
+	}
+	if s.Overrides = slices.Concat(scenario.Set, set, further); len(s.Overrides) > 0 || s.Time.Start != m.Time.Start {
+		var faults diag.List
+		s.Values, faults = m.Resolve(s.Time.Start, s.Overrides)
+		err = faults.Err()
+	}
+	return s, err
+}
+
+func (o *Options) trial(ctx context.Context, m *model.Model) (*trial.Trial, error) {
+	s, err := o.setting(m, o.Scenario, nil)
+	return trial.New(ctx, m, s), err
+}
+
+// Eval returns the value of each measure, such as "R0" or "peak(I)/N". True and
+// false are 1 and 0.
+func Eval(ctx context.Context, m *compiler.Model, measures []string, options Options) ([]float64, error) {
+	t, err := options.trial(ctx, open(m))
+	if err != nil {
+		return nil, err
+	}
+	compiled, err := t.Model.Language.Measures(arguments("measure", measures))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { options.warn(t.Warnings) }()
+	values := make([]float64, len(compiled))
+	for i, measure := range compiled {
+		if values[i], _, err = t.Evaluate(measure); err != nil {
+			return nil, public(err)
+		}
+	}
+	return values, nil
+}
