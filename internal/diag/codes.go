@@ -16,6 +16,7 @@ const (
 	NeedsQuotes Code = "E107"
 	Unsupported Code = "E108"
 	TooLarge    Code = "E109"
+	Unwritable  Code = "E110"
 )
 
 // E2xx: expressions and what they mean.

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"epirun/runtime"
+)
+
+func (a *app) evalCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "eval SPEC MEASURE...",
+		Short:   "Print measures such as R0 or peak(I), one number a line",
+		Example: "  epirun eval specs/sir.yaml R0 'peak(I)' 'at(30, S)'\n  epirun eval specs/siqs.yaml 'stable(dfe)' --set beta=0.7",
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) < 2 {
+				return badOption("eval takes a spec and at least one measure", "write `epirun eval model.yaml R0 'peak(I)'`")
+			}
+			return nil
+		},
+		RunE: func(command *cobra.Command, args []string) error {
+			m, err := load(args[0])
+			if err != nil {
+				return err
+			}
+			values, err := runtime.Eval(command.Context(), m, args[1:], a.options)
+			if err != nil {
+				return err
+			}
+			if a.json {
+				byMeasure := map[string]float64{}
+				for i, v := range values {
+					byMeasure[args[1+i]] = v + 0
+				}
+				return a.emit(writeJSON(byMeasure), args[0])
+			}
+			var text []byte
+			for _, v := range values {
+				text = append(appendExact(text, v), '\n')
+			}
+			return a.emit(func(w io.Writer) error {
+				_, err := w.Write(text)
+				return err
+			}, args[0])
+		},
+	}
+	a.addShared(command)
+	return command
+}

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/runtime"
+)
+
+// flags holds what several commands take.
+type flags struct {
+	options runtime.Options
+	json    bool
+	output  string
+}
+
+// number is a flag that takes a finite number, and hands it to set.
+type number func(float64) error
+
+func (set number) Set(text string) error {
+	v, err := strconv.ParseFloat(text, 64)
+	if err != nil || !graph.IsFinite(v) {
+		return errors.New("it takes a number, such as 0.5 or 1e-8")
+	}
+	return set(v)
+}
+
+func (number) String() string { return "" }
+
+func (number) Type() string { return "NUMBER" }
+
+// positive refuses 0, which the options would take for the default.
+func positive(field *float64) number {
+	return func(v float64) error {
+		if *field = v; v <= 0 {
+			return errors.New("it must be above 0")
+		}
+		return nil
+	}
+}
+
+func optional(field **float64) number {
+	return func(v float64) error {
+		*field = &v
+		return nil
+	}
+}
+
+// addSetting adds the flags that change the model's values and span.
+func (f *flags) addSetting(command *cobra.Command) {
+	set, o := command.Flags(), &f.options
+	set.SortFlags = false
+	set.StringVar(&o.Scenario, "scenario", "", "use the scenario with this `NAME`")
+	set.StringArrayVar(&o.Set, "set", nil, "change a parameter or an initial value, as `NAME=VALUE`; repeatable")
+	set.Var(optional(&o.Start), "start", "start the run at this time")
+	set.Var(optional(&o.Stop), "stop", "stop the run at this time")
+	set.Var(positive(&o.Step), "step", "time between output rows")
+}
+
+// addMethod adds the flags that change how results are computed.
+func (f *flags) addMethod(command *cobra.Command) {
+	set, o := command.Flags(), &f.options
+	set.SortFlags = false
+	set.StringVar(&o.Solver, "solver", "", "`METHOD`: auto, rk45 or rk4")
+	set.Var(positive(&o.Dt), "dt", "the fixed step of rk4")
+	set.Var(positive(&o.RTol), "rtol", "relative tolerance of a step")
+	set.Var(positive(&o.ATol), "atol", "absolute tolerance of a step")
+	set.StringVar(&o.Jacobian, "jacobian", "", "`KIND`: exact, or fd for finite differences")
+	set.StringVar(&o.Backend, "backend", "", "`KIND`: native or portable")
+	set.IntVar(&o.Jobs, "jobs", 0, "use at most `N` processors")
+	set.Uint64Var(&o.Seed, "seed", 0, "seed `N` for the random points of checks")
+}
+
+func (f *flags) addOutput(command *cobra.Command) {
+	command.Flags().StringVarP(&f.output, "output", "o", "", "write to this `FILE`")
+}
+
+// addShared adds the flags of a command that computes from one spec.
+func (f *flags) addShared(command *cobra.Command) {
+	f.addSetting(command)
+	f.addMethod(command)
+	command.Flags().BoolVar(&f.json, "json", false, "print JSON")
+	f.addOutput(command)
+}
+
+// usageError gives a complaint of the flag parser a code and a remedy.
+func usageError(command *cobra.Command, err error) error {
+	help := "`" + command.CommandPath() + " --help` lists the flags"
+	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
+		remedy := invalid.Unwrap().Error()
+		if _, whole := errors.AsType[*strconv.NumError](err); whole {
+			remedy = "it takes a whole number"
+			if invalid.GetFlag().Value.Type() == "bool" {
+				remedy = "it takes no value"
+			}
+		}
+		return badOption("--"+invalid.GetFlag().Name+" cannot be "+strconv.Quote(invalid.GetValue()), remedy)
+	}
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		var names []string
+		command.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
+		typed := "--" + unknown.GetSpecifiedName()
+		if short := unknown.GetSpecifiedShortnames(); short != "" {
+			typed = "-" + short
+		}
+		if near := diag.Nearest(strings.TrimLeft(typed, "-"), names); near != "" {
+			help = "did you mean --" + near + "?"
+		} else if !strings.HasPrefix(typed, "--") && command.Name() == "eval" {
+			help = "put -- before a measure that starts with a minus"
+		}
+		return badOption(command.CommandPath()+" has no flag "+typed, help)
+	}
+	return badOption(err.Error(), help)
+}

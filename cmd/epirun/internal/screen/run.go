@@ -1,0 +1,171 @@
+// Package screen shows results as text.
+package screen
+
+import (
+	"fmt"
+	"strings"
+
+	"epirun/cmd/epirun/internal/study"
+	"epirun/cmd/epirun/internal/term"
+	"epirun/runtime"
+)
+
+// What fits on one screen. The rest is for analyze and check.
+const (
+	mostRows       = 16
+	mostEquilibria = 4
+	mostErrata     = 3
+)
+
+// Run writes the main screen. Path is the spec as the user named it.
+func Run(p *term.Page, s *study.Study, path string) {
+	header(p, s)
+	p.Paragraph(term.Plain.Of(s.Explanation() + " " + s.Story()))
+	if s.Table != nil {
+		p.Line()
+		chart(p, s)
+	}
+	p.Line()
+	states(p, s)
+	notes(p, s)
+	if len(s.Scenarios) > 1 && len(s.Infected) > 0 {
+		p.Line()
+		scenarios(p, s)
+	}
+	if len(s.Checks) > 0 {
+		p.Line()
+		checks(p, s, path)
+	}
+}
+
+func header(p *term.Page, s *study.Study) {
+	title := s.Model.Name
+	if s.Model.Title != "" {
+		title += ": " + s.Model.Title
+	}
+	p.Paragraph(term.Bold.Of(title))
+	p.Paragraph(term.Faint.Of(s.Subtitle() + ", " + s.Backend + " back end"))
+	p.Line()
+	p.Paragraph(term.Bold.Of(s.Headline()))
+}
+
+func notes(p *term.Page, s *study.Study) {
+	for _, note := range s.Notes() {
+		p.Wrap(term.Plain.Of("  "), term.Faint.Of(note))
+	}
+}
+
+func styled(style term.Style, texts ...string) (row []term.Span) {
+	for _, text := range texts {
+		row = append(row, style.Of(text))
+	}
+	return row
+}
+
+var stabilityStyles = map[string]term.Style{"stable": term.Green, "unstable": term.Yellow}
+
+// states sets the run beside the equilibria.
+func states(p *term.Page, s *study.Study) {
+	equilibria := s.Equilibria[:min(len(s.Equilibria), mostEquilibria)]
+	head := styled(term.Bold, "State")
+	if s.Table != nil {
+		head = styled(term.Bold, "State", "start", "run", "end")
+	}
+	verdicts, types := make([]term.Span, len(head)), make([]term.Span, len(head))
+	for i, e := range equilibria {
+		head = append(head, term.Bold.Of(s.EquilibriumName(i)))
+		verdicts, types = append(verdicts, stabilityStyles[e.Stability].Of(e.Stability)), append(types, term.Faint.Of(e.Type))
+	}
+	if len(head) == 1 {
+		return
+	}
+	rows, groups := [][]term.Span{head}, s.Rows(mostRows)
+	for _, g := range groups[:min(len(groups), 2*mostRows)] {
+		row := styled(term.Plain, g.Name)
+		if s.Table != nil {
+			values := series(s.Table, g)
+			width := min(20, max(6, p.Width-36-13*len(equilibria)))
+			row = append(row, term.Plain.Of(study.Number(values[0])), term.Cyan.Of(sparkline(values, width)), term.Plain.Of(study.Number(values[len(values)-1])))
+		}
+		for _, e := range equilibria {
+			row = append(row, term.Plain.Of(study.Number(g.Sum(e.State))))
+		}
+		rows = append(rows, row)
+	}
+	if more := len(groups) - 2*mostRows; more > 0 {
+		rows = append(rows, styled(term.Faint, fmt.Sprint(more, " more")))
+	}
+	if len(equilibria) > 0 {
+		rows = append(rows, verdicts, types)
+	}
+	align := "lr"
+	if s.Table != nil {
+		align = "lrlr"
+	}
+	p.Table(align, rows)
+	if more := len(s.Equilibria) - len(equilibria); more > 0 {
+		p.Line(term.Faint.Of(fmt.Sprintf("  `epirun analyze` shows all %d equilibria.", len(s.Equilibria))))
+	}
+}
+
+func scenarios(p *term.Page, s *study.Study) {
+	rows := [][]term.Span{styled(term.Bold, "Scenario", "R0", "outlook", "peak", "at t", "end")}
+	for _, c := range s.Scenarios {
+		r0, outlook := "-", c.Outlook()
+		if c.R0 != nil {
+			r0 = study.Beside(c.R0.Value, 1)
+		}
+		style := term.Green
+		if outlook.Grows {
+			style = term.Yellow
+		}
+		row := append(styled(term.Plain, term.Shorten(c.Scenario, 28), r0), style.Of(outlook.Brief))
+		if c.Course != nil {
+			row = append(row, styled(term.Plain, study.Digits(c.Course.Peak, 4), study.Digits(c.Course.PeakTime, 4), study.Digits(c.Course.Final, 4))...)
+		} else if c.Err != nil {
+			row = append(row, term.Red.Of("failed"))
+		}
+		rows = append(rows, row)
+	}
+	p.Table("lrlr", rows)
+}
+
+func checks(p *term.Page, s *study.Study, path string) {
+	title := "Checks: "
+	if s.Changed() {
+		title = "Checks, of the spec as written: "
+	}
+	p.Wrap(term.Bold.Of(title), term.Plain.Of(study.Tally(s.Checks)+"."))
+	errata := 0
+	for _, r := range s.Checks {
+		if r.Passed && r.Erratum != "" {
+			errata++
+		}
+		if !r.Passed || r.Erratum != "" && errata <= mostErrata {
+			claim(p, r)
+		}
+	}
+	if errata > mostErrata {
+		p.Wrap(term.Plain.Of("  "), term.Faint.Of(fmt.Sprintf("`epirun check %s` lists all %d errata.", path, errata)))
+	}
+}
+
+// claim writes one check: what was claimed, what is true, and why.
+func claim(p *term.Page, r runtime.CheckResult) {
+	label := term.Green.Of("  holds    ")
+	switch {
+	case !r.Passed:
+		label = term.Red.Of("  FAILS    ")
+	case r.Erratum != "":
+		label = term.Yellow.Of("  erratum  ")
+	}
+	text := r.Claim
+	if setting := study.Setting(r); setting != "" {
+		text += " (" + setting + ")"
+	}
+	if truth := study.Truth(r); truth != "" && (!r.ForAll || len(r.Point) > 0) {
+		text += ": " + truth
+	}
+	p.Wrap(label, term.Plain.Of(text))
+	p.Wrap(term.Plain.Of(strings.Repeat(" ", len(label.Text))), term.Faint.Of(r.Erratum))
+}

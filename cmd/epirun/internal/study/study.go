@@ -1,0 +1,198 @@
+// Package study gathers what is shown about a model, and says in plain words
+// what it means. The screen and the JSON are two views of one Study.
+package study
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"epirun/compiler"
+	"epirun/internal/model"
+	"epirun/internal/parallel"
+	"epirun/runtime"
+	"epirun/spec"
+)
+
+// Study is a model under the user's options.
+type Study struct {
+	Compiled *compiler.Model
+	Model    *model.Model
+	Options  runtime.Options
+	Case     // the chosen scenario
+
+	Table     *runtime.Table // nil if the run failed
+	Scenarios []Case         // all of them, the chosen one included
+	Checks    []runtime.CheckResult
+	Warnings  []spec.Diagnostic
+}
+
+// Case is one scenario.
+type Case struct {
+	*runtime.Analysis
+	Course *Course // nil if there is no infection, or the run failed
+	Err    error   // why it failed
+}
+
+// Course is what the total of the infected states does in a run.
+type Course struct{ Start, Peak, PeakTime, Final float64 }
+
+// Of returns a study that holds only an analysis.
+func Of(m *compiler.Model, analysis *runtime.Analysis, options runtime.Options) *Study {
+	return &Study{Compiled: m, Model: (*model.Sealed)(m).Open(), Options: options, Case: Case{Analysis: analysis}}
+}
+
+// Run analyses and runs every scenario, and tests the claims. A run that fails
+// is recorded in its Case, so that the rest can still be shown.
+func Run(ctx context.Context, m *compiler.Model, options runtime.Options) (*Study, error) {
+	s, names := Of(m, nil, options), m.Scenarios()
+	options.Warn = nil
+	chosen, fault := s.Model.FindScenario(cmp.Or(options.Scenario, model.BaseScenario))
+	if fault != nil {
+		return nil, spec.Diagnostics{*fault}
+	}
+	s.Scenarios = make([]Case, len(names))
+	warnings, errs := make([][]spec.Diagnostic, len(names)+1), make([]error, len(names)+1)
+	parallel.For(len(names)+1, options.Jobs, func(task int) {
+		o := options
+		o.Warn = func(d spec.Diagnostic) { warnings[task] = append(warnings[task], d) }
+		if task == 0 {
+			s.Checks, errs[task] = runtime.Check(ctx, m, asWritten(o))
+			return
+		}
+		o.Scenario = names[task-1]
+		s.Scenarios[task-1], errs[task] = s.runCase(ctx, o, task-1 == chosen)
+	})
+	s.Case = s.Scenarios[chosen]
+	s.Warnings = slices.Concat(warnings[1+chosen], slices.Concat(warnings...))
+	if err := cmp.Or(errs[1+chosen], errs[0], ctx.Err()); err != nil {
+		return nil, err
+	}
+	// The options may not suit another scenario, such as one that starts after --stop.
+	s.Scenarios = slices.DeleteFunc(s.Scenarios, func(c Case) bool { return c.Analysis == nil })
+	return s, nil
+}
+
+// asWritten drops the options that would change what the spec's claims are about.
+func asWritten(o runtime.Options) runtime.Options {
+	o.Scenario, o.Set, o.Start, o.Stop = "", nil, nil, nil
+	return o
+}
+
+// Changed reports whether the options change the values or the span.
+func (s *Study) Changed() bool {
+	return len(s.Options.Set) > 0 || s.Options.Start != nil || s.Options.Stop != nil
+}
+
+// Span returns the time that a scenario's run covers.
+func (s *Study) Span(scenario string) model.Time {
+	number, _ := s.Model.FindScenario(scenario) // the runtime has found it before
+	span := s.Model.Scenarios[number].Time
+	span.Start, span.Stop = *cmp.Or(s.Options.Start, &span.Start), *cmp.Or(s.Options.Stop, &span.Stop)
+	return span
+}
+
+func (s *Study) runCase(ctx context.Context, o runtime.Options, withTable bool) (c Case, err error) {
+	if c.Analysis, err = runtime.Analyze(ctx, s.Compiled, o); err != nil {
+		return c, err
+	}
+	if withTable {
+		const samples = 400
+		span := s.Span(o.Scenario)
+		o.Step = (span.Stop - span.Start) / samples
+		if s.Table, c.Err = runtime.Simulate(ctx, s.Compiled, nil, o); c.Err != nil {
+			return c, nil
+		}
+	}
+	if len(c.Infected) == 0 {
+		return c, nil
+	}
+	total := strings.Join(s.terms(c.Infected, true), " + ")
+	measures := []string{"at(" + exact(s.Span(o.Scenario).Start) + ", " + total + ")", "peak(" + total + ")", "peak_time(" + total + ")", total}
+	var v []float64
+	if v, c.Err = runtime.Eval(ctx, s.Compiled, measures, o); c.Err == nil {
+		c.Course = &Course{v[0], v[1], v[2], v[3]}
+	}
+	return c, nil
+}
+
+// Group is a compartment, or one state of it.
+type Group struct {
+	Name   string
+	States []int
+}
+
+// Sum adds up the group's states.
+func (g Group) Sum(state []float64) (total float64) {
+	for _, i := range g.States {
+		total += state[i]
+	}
+	return total
+}
+
+// Compartments returns the states by compartment.
+func (s *Study) Compartments() (groups []Group) {
+	for i, state := range s.Model.States {
+		if len(groups) == 0 || groups[len(groups)-1].Name != state.Group {
+			groups = append(groups, Group{Name: state.Group})
+		}
+		last := &groups[len(groups)-1]
+		last.States = append(last.States, i)
+	}
+	return groups
+}
+
+// Rows returns each state on its own if there are no more than most, or else the
+// compartments, each named for its total.
+func (s *Study) Rows(most int) (groups []Group) {
+	if len(s.Model.States) <= most {
+		for i, state := range s.Model.States {
+			groups = append(groups, Group{state.Name, []int{i}})
+		}
+		return groups
+	}
+	groups = s.Compartments()
+	for i, g := range groups {
+		if len(g.States) > 1 {
+			groups[i].Name = "sum(" + g.Name + ")"
+		}
+	}
+	return groups
+}
+
+// InfectedGroup returns the infected states, named like "E + I".
+func (s *Study) InfectedGroup() Group {
+	g, isInfected := Group{Name: strings.Join(s.terms(s.Infected, false), " + ")}, setOf(s.Infected)
+	for i, state := range s.Model.States {
+		if isInfected[state.Name] {
+			g.States = append(g.States, i)
+		}
+	}
+	return g
+}
+
+func setOf(names []string) map[string]bool {
+	set := map[string]bool{}
+	for _, name := range names {
+		set[name] = true
+	}
+	return set
+}
+
+// terms names states briefly: a compartment stands for all its strata.
+func (s *Study) terms(states []string, withSum bool) (terms []string) {
+	wanted := setOf(states)
+	for _, g := range s.Compartments() {
+		names := slices.DeleteFunc(s.Model.StateNames(g.States), func(name string) bool { return !wanted[name] })
+		switch {
+		case len(names) < len(g.States):
+			terms = append(terms, names...)
+		case withSum:
+			terms = append(terms, "sum("+g.Name+")")
+		default:
+			terms = append(terms, g.Name)
+		}
+	}
+	return terms
+}

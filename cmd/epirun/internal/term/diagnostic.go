@@ -1,0 +1,43 @@
+package term
+
+import (
+	"strconv"
+	"strings"
+
+	"epirun/internal/diag"
+)
+
+// Diagnostic writes the message, the line with carets under the fault, and the remedy.
+func (p *Page) Diagnostic(d diag.Diagnostic) {
+	style := Red
+	if d.Severity() == "warning" {
+		style = Yellow
+	}
+	label := d.Severity() + "[" + string(d.Code) + "]"
+	const longestMessage = 600
+	place, message, _ := strings.Cut(d.Error(), label)
+	p.Line(Bold.Of(place), style.Of(label), Bold.Of(Shorten(message, longestMessage)))
+	margin := "  "
+	if d.Line > 0 {
+		number := "  " + strconv.Itoa(d.Line)
+		margin = strings.Repeat(" ", len(number)+1)
+		before, fault, after := excerpt(d.Place)
+		p.Line(Faint.Of(number+" | "), Plain.Of(before+fault+after))
+		p.Line(Faint.Of(margin+"| "), Plain.Of(strings.Repeat(" ", Width(before))), style.Of(strings.Repeat("^", max(1, Width(fault)))))
+	}
+	if d.Remedy != "" {
+		p.Line(Cyan.Of(margin+"help: "), Plain.Of(Shorten(d.Remedy, longestMessage)))
+	}
+}
+
+// excerpt splits a line around the fault, and trims a very long one.
+func excerpt(place diag.Place) (before, fault, after string) {
+	const context = 100
+	line := []rune(place.Excerpt)
+	from := min(max(place.Column-1, 0), len(line))
+	to := min(from+place.Length, len(line))
+	if before = string(line[:from]); from > context {
+		before = "…" + string(line[from-context/2:from])
+	}
+	return before, Shorten(string(line[from:to]), 2*context), Shorten(string(line[to:]), context)
+}

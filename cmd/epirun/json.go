@@ -1,0 +1,212 @@
+package main
+
+import (
+	"encoding/json"
+
+	"epirun/cmd/epirun/internal/study"
+	"epirun/compiler"
+	"epirun/internal/graph"
+	"epirun/runtime"
+	"epirun/spec"
+)
+
+// The field names in this file are a promise to other programs: add, never change.
+
+// nullable is a number that is null where it is not finite.
+type nullable float64
+
+func (v nullable) MarshalJSON() ([]byte, error) {
+	if !graph.IsFinite(float64(v)) {
+		return []byte("null"), nil
+	}
+	return appendExact(nil, float64(v)), nil
+}
+
+func nullables(values []float64) []nullable {
+	return mapped(values, func(v float64) nullable { return nullable(v) })
+}
+
+// mapped gives an empty list, not null, for no items.
+func mapped[From, To any](items []From, convert func(From) To) []To {
+	result := make([]To, len(items))
+	for i, item := range items {
+		result[i] = convert(item)
+	}
+	return result
+}
+
+func matrixJSON(rows [][]float64) [][]nullable {
+	if rows == nil {
+		return nil
+	}
+	return mapped(rows, nullables)
+}
+
+func orNull(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
+}
+
+func whyJSON(d *spec.Diagnostic) *string {
+	if d == nil {
+		return nil
+	}
+	return &d.Message
+}
+
+// namedValues is an object that keeps the model's order.
+type namedValues []runtime.Value
+
+func named(names []string, values []float64) namedValues {
+	list := make(namedValues, len(values))
+	for i, v := range values {
+		list[i] = runtime.Value{Name: names[i], Value: v}
+	}
+	return list
+}
+
+func (list namedValues) MarshalJSON() ([]byte, error) {
+	text, seen := []byte{'{'}, map[string]bool{}
+	for _, v := range list {
+		if seen[v.Name] {
+			continue
+		}
+		if seen[v.Name] = true; len(text) > 1 {
+			text = append(text, ',')
+		}
+		key, _ := json.Marshal(v.Name) // neither can fail
+		value, _ := nullable(v.Value).MarshalJSON()
+		text = append(append(append(text, key...), ':'), value...)
+	}
+	return append(text, '}'), nil
+}
+
+type analysisJSON struct {
+	Name          string            `json:"name"`
+	Scenario      string            `json:"scenario"`
+	Backend       string            `json:"backend"`
+	States        []string          `json:"states"`
+	Infected      []string          `json:"infected"`
+	Inferred      bool              `json:"infected_inferred"`
+	HeldAt        *float64          `json:"held_at"`
+	Totals        []totalJSON       `json:"conserved"`
+	R0            *r0JSON           `json:"r0"`
+	NoR0          *string           `json:"no_r0"`
+	Equilibria    []equilibriumJSON `json:"equilibria"`
+	NoDiseaseFree *string           `json:"no_disease_free"`
+	NoSearch      *string           `json:"no_search"`
+}
+
+type totalJSON struct {
+	Weights namedValues `json:"weights"`
+	Value   nullable    `json:"value"`
+}
+
+type r0JSON struct {
+	Value    nullable     `json:"value"`
+	Infected []string     `json:"infected"`
+	F        [][]nullable `json:"F"`
+	V        [][]nullable `json:"V"`
+}
+
+type equilibriumJSON struct {
+	Kind        string        `json:"kind"`
+	Feasible    bool          `json:"feasible"`
+	State       namedValues   `json:"state"`
+	Origin      *string       `json:"origin"`
+	AtRest      bool          `json:"at_rest"`
+	Continuum   bool          `json:"continuum"`
+	Stability   *string       `json:"stability"`
+	Type        *string       `json:"type"`
+	NoStability *string       `json:"no_stability"`
+	Jacobian    [][]nullable  `json:"jacobian"`
+	Eigenvalues []complexJSON `json:"eigenvalues"`
+}
+
+type complexJSON struct {
+	Re nullable `json:"re"`
+	Im nullable `json:"im"`
+}
+
+func newAnalysisJSON(m *compiler.Model, a *runtime.Analysis) analysisJSON {
+	states := m.States()
+	result := analysisJSON{
+		Name: m.Name(), Scenario: a.Scenario, Backend: a.Backend, States: states,
+		Infected: append([]string{}, a.Infected...), Inferred: a.Inferred, HeldAt: a.HeldAt,
+		NoR0: whyJSON(a.NoR0), NoDiseaseFree: whyJSON(a.NoDiseaseFree), NoSearch: whyJSON(a.NoSearch),
+		Equilibria: mapped(a.Equilibria, func(e runtime.Equilibrium) equilibriumJSON { return newEquilibriumJSON(states, e) }),
+		Totals: mapped(a.Totals, func(t runtime.Total) totalJSON {
+			var weights namedValues
+			for i, weight := range t.Weights {
+				if weight != 0 {
+					weights = append(weights, runtime.Value{Name: states[i], Value: weight})
+				}
+			}
+			return totalJSON{weights, nullable(t.Value)}
+		}),
+	}
+	if r := a.R0; r != nil {
+		result.R0 = &r0JSON{Value: nullable(r.Value), Infected: append([]string{}, r.Infected...), F: matrixJSON(r.F), V: matrixJSON(r.V)}
+	}
+	return result
+}
+
+func newEquilibriumJSON(states []string, e runtime.Equilibrium) equilibriumJSON {
+	result := equilibriumJSON{
+		Kind: e.Kind, Feasible: e.Feasible, State: named(states, e.State), Origin: orNull(e.Origin), AtRest: !e.Moving, Continuum: e.Continuum,
+		Stability: orNull(e.Stability), Type: orNull(e.Type), NoStability: whyJSON(e.NoStability), Jacobian: matrixJSON(e.Jacobian),
+	}
+	if e.NoStability == nil {
+		result.Eigenvalues = mapped(e.Eigenvalues, func(v complex128) complexJSON { return complexJSON{nullable(real(v)), nullable(imag(v))} })
+	}
+	return result
+}
+
+// runJSON is the analysis, with the rest of the main screen.
+type runJSON struct {
+	analysisJSON
+	Scenarios []scenarioJSON `json:"scenarios"`
+	Checks    []checkJSON    `json:"checks"`
+}
+
+type scenarioJSON struct {
+	Name     string      `json:"name"`
+	R0       *float64    `json:"r0"`
+	Infected *courseJSON `json:"infected"`
+}
+
+type courseJSON struct {
+	Start    float64 `json:"start"`
+	Peak     float64 `json:"peak"`
+	PeakTime float64 `json:"peak_time"`
+	Final    float64 `json:"final"`
+}
+
+type checkJSON struct {
+	Claim    string      `json:"claim"`
+	Line     int         `json:"line"`
+	Scenario *string     `json:"scenario"`
+	Passed   bool        `json:"passed"`
+	Erratum  *string     `json:"erratum"`
+	Values   namedValues `json:"values"`
+	Point    namedValues `json:"point"`
+	Reason   *string     `json:"reason"`
+}
+
+func newRunJSON(s *study.Study) runJSON {
+	return runJSON{
+		analysisJSON: newAnalysisJSON(s.Compiled, s.Analysis),
+		Scenarios: mapped(s.Scenarios, func(c study.Case) scenarioJSON {
+			result := scenarioJSON{Name: c.Scenario, Infected: (*courseJSON)(c.Course)}
+			if c.R0 != nil {
+				result.R0 = &c.R0.Value
+			}
+			return result
+		}),
+		Checks: mapped(s.Checks, func(r runtime.CheckResult) checkJSON {
+			return checkJSON{r.Claim, r.Line, orNull(r.Scenario), r.Passed, orNull(r.Erratum), r.Values, r.Point, whyJSON(r.Reason)}
+		}),
+	}
+}

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"epirun/cmd/epirun/internal/term"
+	"epirun/internal/diag"
+)
+
+// emit sends a result to the file of -o, or else to standard output.
+func (a *app) emit(write func(io.Writer) error, inputs ...string) error {
+	if a.output != "" {
+		return writeFile(a.output, write, inputs...)
+	}
+	return unwritable("standard output", write(a.stdout))
+}
+
+func (a *app) emitPage(write func(*term.Page), inputs ...string) error {
+	return a.emit(func(w io.Writer) error {
+		page := term.New(w)
+		write(page)
+		return page.Flush()
+	}, inputs...)
+}
+
+func writeJSON[T any](value T) func(io.Writer) error {
+	return func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetEscapeHTML(false)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(value)
+	}
+}
+
+// writeFile writes all of a file or none of it, and never over one of the inputs.
+func writeFile(path string, write func(io.Writer) error, inputs ...string) error {
+	old, err := os.Stat(path)
+	if err != nil {
+		return unwritable(path, replace(path, nil, write))
+	}
+	for _, input := range inputs {
+		if info, err := os.Stat(input); err == nil && os.SameFile(old, info) {
+			return badOption("writing to "+path+" would overwrite the spec", "choose another file")
+		}
+	}
+	if !old.Mode().IsRegular() { // a pipe or a device cannot be replaced
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err == nil {
+			err = writeAndClose(file, write)
+		}
+		return unwritable(path, err)
+	}
+	target, err := filepath.EvalSymlinks(path)
+	if err == nil {
+		err = replace(target, old, write)
+	}
+	return unwritable(path, err)
+}
+
+func replace(path string, old fs.FileInfo, write func(io.Writer) error) error {
+	// Unlike os.CreateTemp, this leaves the permissions to the user's umask.
+	partial := filepath.Join(filepath.Dir(path), ".epirun-"+strconv.FormatUint(rand.Uint64(), 36))
+	file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	if err = writeAndClose(file, write); err == nil && old != nil {
+		err = os.Chmod(partial, old.Mode().Perm())
+	}
+	if err == nil {
+		err = os.Rename(partial, path)
+	}
+	if err != nil {
+		_ = os.Remove(partial) // the first failure is the one to report
+	}
+	return err
+}
+
+func writeAndClose(file *os.File, write func(io.Writer) error) error {
+	buffered := bufio.NewWriter(file)
+	return errors.Join(write(buffered), buffered.Flush(), file.Close())
+}
+
+func unwritable(path string, err error) error {
+	if _, ours := errors.AsType[diag.List](err); ours || err == nil {
+		return err
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return diag.List{{Code: diag.Unwritable, Message: "cannot write to " + path + ": " + err.Error(), Remedy: "check that the folder exists, has room, and may be written to"}}
+}

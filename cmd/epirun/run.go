@@ -1,0 +1,50 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"epirun/cmd/epirun/internal/screen"
+	"epirun/cmd/epirun/internal/study"
+	"epirun/cmd/epirun/internal/term"
+)
+
+func (a *app) runCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "run SPEC",
+		Short:   "Show on one screen what happens to the disease (the default)",
+		Example: "  epirun specs/siqs.yaml\n  epirun specs/sir.yaml --set beta=0.2 --stop 300",
+		Args:    oneSpec,
+		RunE: func(command *cobra.Command, args []string) error {
+			m, err := load(args[0])
+			if err != nil {
+				return err
+			}
+			s, err := study.Run(command.Context(), m, a.options)
+			if err != nil {
+				return err
+			}
+			if a.json {
+				err = a.emit(writeJSON(newRunJSON(s)), args[0])
+			} else {
+				err = a.emitPage(func(page *term.Page) { screen.Run(page, s, args[0]) }, args[0])
+			}
+			a.reportStudy(s)
+			return err
+		},
+	}
+	a.addShared(command)
+	return command
+}
+
+// reportStudy comes after the results, so that they do not scroll a fault away.
+func (a *app) reportStudy(s *study.Study) {
+	for _, warning := range s.Warnings {
+		a.show(warning)
+	}
+	for _, c := range s.Scenarios {
+		if c.Err != nil {
+			a.fail(inScenario(c.Err, c.Scenario))
+		}
+	}
+	a.reportChecks(s.Checks)
+}

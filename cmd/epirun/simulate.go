@@ -1,0 +1,84 @@
+package main
+
+import (
+	"bufio"
+	"encoding/csv"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"epirun/runtime"
+)
+
+func (a *app) simulateCommand() *cobra.Command {
+	var columns []string
+	command := &cobra.Command{
+		Use:     "simulate SPEC",
+		Short:   "Run the model, and print every state against time as CSV",
+		Example: "  epirun simulate specs/sir.yaml -o run.csv\n  epirun simulate specs/siqs.yaml --column 'sum(I)' --column Rt --step 5",
+		Args:    oneSpec,
+		RunE: func(command *cobra.Command, args []string) error {
+			m, err := load(args[0])
+			if err != nil {
+				return err
+			}
+			table, err := runtime.Simulate(command.Context(), m, columns, a.options)
+			if err != nil {
+				return err
+			}
+			if a.json {
+				return a.emit(writeJSON(tableJSON{table.Columns, table.Times, table.Rows}), args[0])
+			}
+			return a.emit(writeCSV(table), args[0])
+		},
+	}
+	command.Flags().StringArrayVar(&columns, "column", nil, "print this `EXPR` in place of the states; repeatable")
+	a.addShared(command)
+	return command
+}
+
+type tableJSON struct {
+	Columns []string    `json:"columns"`
+	Times   []float64   `json:"t"`
+	Rows    [][]float64 `json:"rows"`
+}
+
+func writeCSV(table *runtime.Table) func(io.Writer) error {
+	return func(w io.Writer) error {
+		header := []string{"t"}
+		for _, name := range table.Columns {
+			// A spreadsheet would run -I as a formula. (-I) means the same to us.
+			if name = strings.TrimSpace(name); strings.IndexAny(name, "=+-@") == 0 {
+				name = "(" + name + ")"
+			}
+			header = append(header, name)
+		}
+		out := bufio.NewWriterSize(w, 1<<16)
+		if err := csv.NewWriter(out).WriteAll([][]string{header}); err != nil {
+			return err
+		}
+		var line []byte
+		for k, row := range table.Rows {
+			line = appendExact(line[:0], table.Times[k])
+			for _, v := range row {
+				line = appendExact(append(line, ','), v)
+			}
+			line = append(line, '\n')
+			if _, err := out.Write(line); err != nil {
+				return err
+			}
+		}
+		return out.Flush()
+	}
+}
+
+// appendExact writes the fewest digits that read back as v.
+func appendExact(text []byte, v float64) []byte {
+	if size := math.Abs(v); size == 0 || 1e-4 <= size && size < 1e15 {
+		return strconv.AppendFloat(text, v+0, 'f', -1, 64)
+	}
+	return strconv.AppendFloat(text, v, 'e', -1, 64)
+}
