@@ -57,8 +57,11 @@ func Enclose(in Instr, x [3]Interval) (result Interval, onePiece bool) {
 	case Abs, Min, Max: // for Abs, b is zero
 		return result, apart
 	case Mod:
-		return result, b.isPoint() && a.High-a.Low < math.Abs(b.Low) && floorMod(a.Low, b.Low) <= floorMod(a.High, b.Low) ||
-			!b.isPoint() && math.Floor(a.Low/b.High) == math.Floor(a.High/b.Low)
+		if b.isPoint() {
+			return result, a.High-a.Low < math.Abs(b.Low) && floorMod(a.Low, b.Low) <= floorMod(a.High, b.Low)
+		}
+		quotient, _ := Enclose(Instr{Op: Div}, x)
+		return result, math.Floor(quotient.Low) == math.Floor(quotient.High)
 	case Mul:
 		if in.Args[0] == in.Args[1] {
 			result.Low = max(0, result.Low)

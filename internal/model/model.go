@@ -54,6 +54,7 @@ type Formula struct {
 // state stands for that state's initial value.
 type Quantity struct {
 	Name, Group, Doc string // S[1], S, Susceptible
+	Symbol, Unit     string // as the spec gives them, if it does
 	Formula
 	Range *Range
 }

@@ -193,10 +193,15 @@ func (l *lowerer) defineQuantities(*tree.Spec) {
 		}
 		bounds := l.bounds(sym.written)
 		for flat, cell := range sym.cells {
-			*list = append(*list, model.Quantity{
+			q := model.Quantity{
 				Name: sym.stratumName(flat), Group: sym.name, Doc: sym.written.Doc.OneLine(), Range: bounds,
+				Symbol: sym.written.Symbol.OneLine(), Unit: sym.written.Unit.OneLine(),
 				Formula: l.formula(cell, valueContext(sym, sym.bind(flat))),
-			})
+			}
+			if v, known := l.g.Constant(q.Node); known && math.IsInf(v, 0) { // a NaN may stand for another fault
+				l.fail(cell, diag.BadValue, q.Name+" is infinite", "look for a division by zero")
+			}
+			*list = append(*list, q)
 		}
 	}
 }

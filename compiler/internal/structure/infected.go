@@ -84,7 +84,22 @@ func (d *deriver) infer(causes []cause) {
 	for i, c := range widened {
 		widened[i].contagious = len(c.From) > 0 && len(c.drivers) > 0
 	}
-	d.inferWithout(widened, d.susceptibles(widened, false))
+	if d.inferWithout(widened, d.susceptibles(widened, false)); len(d.Infected)+len(d.Ambiguous) == 0 {
+		d.inferWithout(d.withImpliedSusceptibles(causes), make([]bool, len(d.model.States)))
+	}
+}
+
+// withImpliedSusceptibles counts -> I: beta*I*(1 - I) as contagious. It needs a
+// way out of I, which tells an SIS model from logistic growth.
+func (d *deriver) withImpliedSusceptibles(causes []cause) []cause {
+	implied, x := slices.Clone(causes), newExpander(d.g, true)
+	d.probe.zero(func(int) bool { return true })
+	for i, c := range causes {
+		implied[i].contagious = len(c.From) == 0 && len(c.To) == 1 && d.probe.vanishes(c.Rate) &&
+			slices.ContainsFunc(x.expand(c.Rate), func(t term) bool { return t.hasComplement }) &&
+			slices.ContainsFunc(causes, func(exit cause) bool { return contains(exit.From, c.To[0].State) && len(exit.drivers) == 0 })
+	}
+	return implied
 }
 
 func (d *deriver) susceptibles(causes []cause, onlyBorn bool) []bool {

@@ -1,0 +1,49 @@
+package bench
+
+import (
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+)
+
+// Debian's Python, which sees Debian's SciPy and SymPy.
+const python = "/usr/bin/python3"
+
+var papers = []string{"siqs", "sir-immigration", "sir-two-group", "sirps", "svir", "dengue"}
+
+// BenchmarkCommand times `epirun SPEC` against Python's mere import of its solvers.
+func BenchmarkCommand(b *testing.B) {
+	compare(b, "import scipy.integrate", func(path string) []string { return []string{path} })
+}
+
+func compare(b *testing.B, imports string, arguments func(path string) []string) {
+	binary := filepath.Join(b.TempDir(), "epirun")
+	run(b, "go", "build", "-o", binary, "../cmd/epirun")
+	seconds := func(name string, args ...string) float64 {
+		start := time.Now()
+		run(b, name, args...)
+		return time.Since(start).Seconds()
+	}
+	for _, name := range papers {
+		b.Run(name, func(b *testing.B) {
+			args := arguments("../specs/" + name + ".yaml")
+			var ours, theirs []float64
+			for b.Loop() {
+				ours, theirs = append(ours, seconds(binary, args...)), append(theirs, seconds(python, "-c", imports))
+			}
+			// GNU time, because a child that Go starts inherits its parent's peak.
+			words := strings.Fields(run(b, "/usr/bin/time", append([]string{"-f", "%M", binary}, args...)...))
+			kilobytes, err := strconv.ParseFloat(words[len(words)-1], 64)
+			if err != nil {
+				b.Fatal(err)
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(median(ours)*1e3, "epirun-ms")
+			b.ReportMetric(median(theirs)*1e3, "python-ms")
+			b.ReportMetric(median(ours)/median(theirs), "ratio")
+			b.ReportMetric(kilobytes/1e3, "MB")
+		})
+	}
+}

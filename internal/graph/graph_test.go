@@ -1,0 +1,78 @@
+package graph
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+// randomExpression uses every operation that a spec can write.
+func randomExpression(g *Graph, rng *rand.Rand, depth int) Node {
+	if depth == 0 {
+		return []Node{g.Input(State, 0), g.Input(State, 1), g.Const(0.5 + rng.Float64())}[rng.IntN(3)]
+	}
+	op := Neg + Op(rng.IntN(int(MulAdd-Neg)+1))
+	if op == MulAdd {
+		op = Select
+	}
+	operands := make([]Node, op.Arity())
+	for i := range operands {
+		operands[i] = randomExpression(g, rng, rng.IntN(depth))
+	}
+	return g.Op(op, operands...)
+}
+
+func valueAt(g *Graph, n Node, x, y float64) float64 {
+	return g.Evaluator(Point{States: []float64{x, y}}.Input).Value(n)
+}
+
+func TestDerivativesMatchDifferences(t *testing.T) {
+	compared := 0
+	for seed := range uint64(3000) {
+		g, rng := New(), rand.New(rand.NewPCG(seed, 2))
+		n, slope := randomExpression(g, rng, 4), Zero
+		for _, e := range g.Jacobian([]Node{n}, []int{0}) {
+			slope = e.Value
+		}
+		x, y := 0.2+rng.Float64(), 0.2+rng.Float64()
+		difference := func(h float64) float64 { return (valueAt(g, n, x+h, y) - valueAt(g, n, x-h, y)) / (2 * h) }
+		want, tolerance := difference(1e-6), 1e-6*(1+math.Abs(difference(1e-6)))
+		if !(math.Abs(want-difference(1e-4)) < tolerance) {
+			continue // a jump, a pole or a NaN is near
+		}
+		if compared++; !(math.Abs(valueAt(g, slope, x, y)-want) < tolerance) {
+			t.Errorf("seed %d: the derivative is %v, the difference %v", seed, valueAt(g, slope, x, y), want)
+		}
+	}
+	if compared < 2500 {
+		t.Errorf("only %d expressions were smooth enough to compare", compared)
+	}
+}
+
+func TestTheDerivativeAtATieIsFromAbove(t *testing.T) {
+	g := New()
+	x := g.Input(State, 0)
+	for i, n := range []Node{g.Op(Abs, x), g.Op(Max, x, Zero), g.Op(Select, g.Op(Less, Zero, x), x, Zero)} {
+		if got := valueAt(g, g.Jacobian([]Node{n}, []int{0})[0].Value, 0, 0); got != 1 {
+			t.Errorf("expression %d has slope %v at 0", i, got)
+		}
+	}
+}
+
+func TestIntervalsHoldEveryValueOfOnePiece(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 3))
+	for range 50_000 {
+		in := Instr{Op: Neg + Op(rng.IntN(int(MulAdd-Neg))), Args: [3]Node{2, 3}}
+		var boxes [3]Interval
+		var points [3]float64
+		for i := range in.Op.Arity() {
+			low, width := 4*rng.NormFloat64(), float64(rng.IntN(3))*rng.Float64()
+			boxes[i], points[i] = Interval{low, low + width}, low+width*rng.Float64()
+		}
+		box, onePiece := Enclose(in, boxes)
+		v := Apply(in.Op, points[0], points[1], 0)
+		if slack := 1e-14 * math.Abs(v); onePiece && IsFinite(v) && !(box.Low-slack <= v && v <= box.High+slack) {
+			t.Fatalf("operation %d on %v gives %v, but %v gives %v", in.Op, boxes, box, points, v)
+		}
+	}
+}

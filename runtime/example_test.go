@@ -1,0 +1,69 @@
+package runtime_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"epirun/compiler"
+	"epirun/runtime"
+	"epirun/spec"
+)
+
+func load(path string) *compiler.Model {
+	s, err := spec.Load(path)
+	if err != nil {
+		log.Fatal(err)
+	}
+	m, err := compiler.Compile(s)
+	if err != nil {
+		log.Fatal(err)
+	}
+	return m
+}
+
+func ExampleAnalyze() {
+	analysis, err := runtime.Analyze(context.Background(), load("../specs/siqs.yaml"), runtime.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("R0 = %.4f\n", analysis.R0.Value)
+	for _, e := range analysis.Equilibria {
+		if e.Feasible {
+			fmt.Printf("%s: S[1] = %.4f, %s\n", e.Kind, e.State[0], e.Stability)
+		}
+	}
+	// Output:
+	// R0 = 1.9833
+	// disease-free: S[1] = 10.0000, unstable
+	// endemic: S[1] = 2.8353, stable
+}
+
+func ExampleEval() {
+	options := runtime.Options{Set: []string{"beta=0.4"}}
+	values, err := runtime.Eval(context.Background(), load("../specs/sir.yaml"), []string{"R0", "at(peak_time(I), S)"}, options)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f\n", values)
+	// Output: [4.0 250.0]
+}
+
+func ExampleSimulate() {
+	options := runtime.Options{Step: 80}
+	table, err := runtime.Simulate(context.Background(), load("../specs/sir.yaml"), []string{"S + I + R"}, options)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%v %.0f\n", table.Times, table.Rows)
+	// Output: [0 80 160] [[1000] [1000] [1000]]
+}
+
+func ExampleCheck() {
+	results, err := runtime.Check(context.Background(), load("../specs/sir.yaml"), runtime.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(results[0].Claim, results[0].Passed)
+	// Output: R0 == beta/gamma true
+}

@@ -1,0 +1,161 @@
+package runtime_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"testing"
+
+	"epirun/compiler"
+	"epirun/runtime"
+)
+
+// reference is one setting in testdata/reference.json, computed with SymPy and SciPy.
+type reference struct {
+	Spec         string
+	Set          map[string]float64
+	R0           float64
+	DFE, Endemic *referencePoint
+	Run          []map[string]float64
+}
+
+type referencePoint struct {
+	State       map[string]float64
+	Eigenvalues [][2]float64
+}
+
+func TestPapersMatchTheReference(t *testing.T) {
+	var references []reference
+	if err := json.Unmarshal([]byte(readFile(t, "../testdata/reference.json")), &references); err != nil || len(references) == 0 {
+		t.Fatalf("no references: %v", err)
+	}
+	for _, want := range references {
+		m := shipped(t, want.Spec)
+		for _, options := range everyMethod {
+			for name, value := range want.Set {
+				options.Set = append(options.Set, fmt.Sprint(name, "=", value))
+			}
+			t.Run(fmt.Sprint(want.Spec, want.Set, options.Backend, "-", options.Jacobian), func(t *testing.T) {
+				want.compare(t, m, options)
+			})
+		}
+	}
+}
+
+func (want reference) compare(t *testing.T, m *compiler.Model, options runtime.Options) {
+	a := analyze(t, m, options)
+	expectNear(t, "R0", a.R0.Value, want.R0, 1e-6)
+	want.DFE.compare(t, m.States(), a.Equilibria[0])
+	endemic := slices.IndexFunc(a.Equilibria, func(e runtime.Equilibrium) bool { return e.Kind == "endemic" && e.Feasible })
+	if (endemic >= 0) != (want.Endemic != nil) {
+		t.Fatalf("endemic equilibrium found: %v, in the reference: %v", endemic >= 0, want.Endemic != nil)
+	}
+	if endemic >= 0 {
+		want.Endemic.compare(t, m.States(), a.Equilibria[endemic])
+	}
+	for _, row := range want.Run {
+		for _, state := range m.States() {
+			measure := fmt.Sprintf("at(%v, %s)", row["t"], state)
+			expectNear(t, measure, eval(t, m, options, measure)[0], row[state], 1e-6)
+		}
+	}
+}
+
+func (want *referencePoint) compare(t *testing.T, states []string, got runtime.Equilibrium) {
+	for i, state := range states {
+		expectNear(t, got.Kind+" "+state, got.State[i], want.State[state], 1e-6)
+	}
+	// The reference keeps the zero eigenvalue of a conserved total, if there is one.
+	left := slices.Clone(got.Eigenvalues)
+	for _, pair := range want.Eigenvalues {
+		v := complex(pair[0], pair[1])
+		i := slices.IndexFunc(left, func(w complex128) bool { return cmplx.Abs(v-w) <= 1e-6*cmplx.Abs(v)+1e-12 })
+		if i >= 0 {
+			left = slices.Delete(left, i, i+1)
+		} else if v != 0 {
+			t.Errorf("%s: the eigenvalue %v is not among %v", got.Kind, v, got.Eigenvalues)
+		}
+	}
+	if len(left) > 0 {
+		t.Errorf("%s: the eigenvalues %v are not in the reference", got.Kind, left)
+	}
+}
+
+func expectChecksPass(t *testing.T, text string, options runtime.Options) {
+	t.Helper()
+	results, err := runtime.Check(t.Context(), compileText(t, text), options)
+	if err != nil || len(results) == 0 {
+		t.Fatalf("%d checks ran: %v", len(results), err)
+	}
+	for _, r := range results {
+		if !r.Passed {
+			t.Errorf("%s, %s: %v", options.Backend, options.Jacobian, r.Failure)
+		}
+	}
+}
+
+// The claims in these files come from closed forms and from papers.
+func TestClaimsHold(t *testing.T) {
+	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/core/*.yaml", "../testdata/models/*.yaml") {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			for _, options := range []runtime.Options{everyMethod[0], everyMethod[3]} {
+				expectChecksPass(t, readFile(t, path), options)
+			}
+		})
+	}
+}
+
+func TestClaimsHoldWithTheInfectedInferred(t *testing.T) {
+	listed := regexp.MustCompile(`(?m)^infected:.*\n`)
+	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/core/*.yaml") {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			expectChecksPass(t, listed.ReplaceAllString(readFile(t, path), ""), runtime.Options{})
+		})
+	}
+}
+
+func TestFiniteDifferencesMatchExactJacobians(t *testing.T) {
+	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/core/*.yaml", "../testdata/models/*.yaml") {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			m := compileText(t, readFile(t, path))
+			exact, fd := analyze(t, m, everyMethod[0]), analyze(t, m, everyMethod[1])
+			if len(exact.Equilibria) != len(fd.Equilibria) {
+				t.Fatalf("%d equilibria against %d", len(exact.Equilibria), len(fd.Equilibria))
+			}
+			for k, e := range exact.Equilibria {
+				other := fd.Equilibria[k]
+				if e.Stability != other.Stability || e.Type != other.Type {
+					t.Fatalf("%s %s against %s %s", e.Stability, e.Type, other.Stability, other.Type)
+				}
+				for i, row := range e.Jacobian {
+					size := max(slices.Max(row), -slices.Min(row))
+					for j, want := range row {
+						if got := other.Jacobian[i][j]; math.Abs(got-want) > 1e-7*size {
+							t.Errorf("%s: entry %d, %d is %g by differences and %g exactly", e.Kind, i, j, got, want)
+						}
+					}
+				}
+			}
+		})
+	}
+}
+
+func TestBackendsGiveTheSameRun(t *testing.T) {
+	for _, path := range glob(t, "../specs/*.yaml", "../testdata/models/*.yaml") {
+		m := compileText(t, readFile(t, path))
+		native, err := runtime.Simulate(t.Context(), m, nil, runtime.Options{Backend: "native"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		portable, err := runtime.Simulate(t.Context(), m, nil, runtime.Options{Backend: "portable"})
+		if err != nil || !slices.EqualFunc(native.Rows, portable.Rows, slices.Equal) {
+			t.Errorf("%s: the runs differ (%v)", path, err)
+		}
+	}
+}
