@@ -3,7 +3,8 @@
 // A Graph is a flat array of float64 operations in which operands come before
 // their users and no operation appears twice, so equal expressions are equal
 // Nodes. The builders fold constants and drop identities but never reorder a
-// sum or a product: an expression is rounded as it was written.
+// sum or a product: an expression is rounded as it was written, unless it is
+// passed through Collect or Fuse.
 package graph
 
 import (

@@ -76,3 +76,28 @@ func TestIntervalsHoldEveryValueOfOnePiece(t *testing.T) {
 		}
 	}
 }
+
+func TestCollectingAndFusingKeepValues(t *testing.T) {
+	changed := 0
+	for seed := range uint64(2000) {
+		g, rng := New(), rand.New(rand.NewPCG(seed, 5))
+		factors := []Node{One, g.Input(State, 0), g.Input(State, 1), randomExpression(g, rng, 2)}
+		sum := Zero
+		for range 2 + rng.IntN(8) {
+			sum = g.Op([]Op{Add, Sub}[rng.IntN(2)], sum, g.Mul(g.Input(Param, rng.IntN(2)), factors[rng.IntN(len(factors))]))
+			factors = append(factors, sum)
+		}
+		collected := g.Collect([]Node{sum})
+		if collected[0] != sum {
+			changed++
+		}
+		fused, size := g.Fuse(collected)[0], g.Magnitudes([]Node{sum})[0]
+		at := g.Evaluator(Point{Params: []float64{1.3, 0.4}, States: []float64{rng.Float64(), rng.Float64()}}.Input)
+		if want := at.Value(sum); IsFinite(want) && !(math.Abs(at.Value(fused)-want) <= 1e-14*(1+at.Value(size))) {
+			t.Errorf("seed %d: got %v, want %v", seed, at.Value(fused), want)
+		}
+	}
+	if changed < 200 {
+		t.Errorf("only %d sums were collected", changed)
+	}
+}

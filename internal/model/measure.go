@@ -12,6 +12,7 @@ type Measure struct {
 	Formula
 	Calls       []Call
 	Comparisons []Comparison
+	Cache       Cache
 }
 
 // Call is a use of one of the language's measures.

@@ -40,7 +40,7 @@ type Model struct {
 	Language  Language
 	Structure func() *Structure // derived at the first call: a plain run does not need it
 
-	cache sync.Map
+	Cache Cache
 }
 
 // Formula is an expression with its graph and its place.
@@ -126,11 +126,14 @@ type Language interface {
 	Overrides(assignments []diag.Text) ([]Override, error) // each is NAME=VALUE
 }
 
-// Cached returns what build gave for key, building it once for each model.
-func Cached[K comparable, V any](m *Model, key K, build func() V) V {
-	get, ok := m.cache.Load(key)
+// Cache keeps what is compiled on demand for as long as its owner lives.
+type Cache struct{ entries sync.Map }
+
+// Cached returns what build gave for key, building it once for each cache.
+func Cached[K comparable, V any](c *Cache, key K, build func() V) V {
+	get, ok := c.entries.Load(key)
 	if !ok {
-		get, _ = m.cache.LoadOrStore(key, sync.OnceValue(build))
+		get, _ = c.entries.LoadOrStore(key, sync.OnceValue(build))
 	}
 	return get.(func() V)()
 }

@@ -40,7 +40,7 @@ const (
 
 // Its outputs are these, then the new y, the last stage, and the stages between.
 const (
-	outError = iota
+	outError = iota // squared
 	outLowest
 	outStates
 )
@@ -52,7 +52,7 @@ func Compile(system System, method *Method, backend kernel.Backend) *Kernel {
 		System: system, method: method, switches: findSwitches(system.Graph, system.RHS),
 		readsTime: slices.ContainsFunc(system.RHS, func(rate graph.Node) bool { return g.Reads(rate, graph.Time) }),
 	}
-	rhs := g.Fuse(system.RHS)
+	rhs := g.Fuse(g.Collect(system.RHS))
 	k.rates = kernel.Compile(g, kernel.Shape{States: n}, slices.Concat(rhs, g.Magnitudes(system.RHS)), kernel.Portable)
 	k.step = kernel.Compile(g, kernel.Shape{States: 2 * n, Extras: inATol + n}, stepOutputs(g, rhs, method), backend)
 	// A run that cannot end is stopped after seconds, whatever the model's size.
@@ -91,15 +91,17 @@ func stepOutputs(g *graph.Graph, rhs []graph.Node, method *Method) []graph.Node 
 		}
 		stages = append(stages, g.Substitute(rhs, next, time))
 	}
-	halfRTol, ratios := g.Mul(g.Input(graph.Extra, inRTol), g.Const(0.5)), make([]graph.Node, n)
+	halfRTol, squares := g.Mul(g.Input(graph.Extra, inRTol), g.Const(0.5)), make([]graph.Node, n)
 	for i := range n {
 		size := g.Add(g.Op(graph.Abs, y[i]), g.Op(graph.Abs, next[i]))
 		tolerance := g.Op(graph.MulAdd, halfRTol, size, g.Input(graph.Extra, inATol+i))
 		overflow := g.Sub(size, size) // 0, or NaN if the new state is infinite
-		ratios[i] = g.Op(graph.Abs, g.Op(graph.Div, combine(overflow, method.e, i), tolerance))
+		// The division need not wait for the last stage.
+		ratio := g.Mul(combine(overflow, method.e, i), g.Op(graph.Div, graph.One, tolerance))
+		squares[i] = g.Mul(ratio, ratio)
 	}
 	last := len(stages) - 1
-	summary := []graph.Node{outError: reduce(g, graph.Max, ratios), outLowest: reduce(g, graph.Min, next)}
+	summary := []graph.Node{outError: squaredNorm(g, squares), outLowest: reduce(g, graph.Min, next)}
 	return slices.Concat(summary, next, stages[last], slices.Concat(stages[1:last]...))
 }
 
@@ -109,4 +111,15 @@ func reduce(g *graph.Graph, op graph.Op, nodes []graph.Node) graph.Node {
 		return nodes[0]
 	}
 	return g.Op(op, reduce(g, op, nodes[:len(nodes)/2]), reduce(g, op, nodes[len(nodes)/2:]))
+}
+
+// squaredNorm is the usual mean square, but over a few states at a time, so that
+// a large model cannot average away the error of one state.
+func squaredNorm(g *graph.Graph, squares []graph.Node) graph.Node {
+	const together = 8
+	var means []graph.Node
+	for group := range slices.Chunk(squares, together) {
+		means = append(means, g.Mul(reduce(g, graph.Add, group), g.Const(1/float64(len(group)))))
+	}
+	return reduce(g, graph.Max, means)
 }

@@ -33,7 +33,7 @@ type Solver struct {
 	scale       float64 // the largest initial value
 
 	h, maxStep   float64
-	lastLogError float64
+	lastLogError int64
 	accepted     bool    // the outputs hold a step that the inputs do not yet
 	until, after float64 // the two sides of the next switch, or the stop
 	switchCount  int
@@ -147,17 +147,21 @@ func (s *Solver) firstStep() float64 {
 	return shortest * exp2(log2(s.options.RTol)/5)
 }
 
-// attempt runs the kernel up to end, and returns the error in units of tolerance.
+// attempt runs the kernel up to end, and returns the square of the error in
+// units of tolerance. Far beyond the tolerance it is huge, but finite unless a state is not.
 func (s *Solver) attempt(end float64) float64 {
 	s.step.Extras[inStep], s.step.Extras[inEnd] = end-s.From, end
 	s.step.Run(s.From)
 	s.Steps++
-	return s.step.Out[outError]
+	if err := s.step.Out[outError]; !math.IsInf(err, 1) {
+		return err
+	}
+	return math.MaxFloat64
 }
 
 // adaptiveStep uses the PI controller of Hairer and Wanner's DOPRI5.
 func (s *Solver) adaptiveStep() *Failure {
-	const safety, mostShrink, mostGrowth = 0.9, 0.2, 10
+	const logSafety, mostShrink, mostGrowth = -logUnit * 3 / 20, 0.2, 10
 	least := 4 * epsilon * larger(math.Abs(s.From), 1e-9*s.maxStep)
 	growth := float64(mostGrowth)
 	for {
@@ -174,9 +178,9 @@ func (s *Solver) adaptiveStep() *Failure {
 		}
 		err := s.attempt(end)
 		if err <= 1 {
-			logError := log2(err + 1e-10)
-			factor := safety * exp2(0.04*s.lastLogError-0.17*logError)
-			s.h, s.lastLogError = h*smaller(factor, growth), larger(logError, -13)
+			logError := log2(err + 1e-20)
+			factor := exp2(logSafety + s.lastLogError/50 - logError*87>>10)
+			s.h, s.lastLogError = h*smaller(factor, growth), max(logError, -26*logUnit)
 			s.To, s.accepted = end, true
 			if h > 1e6*least {
 				s.forced = 0
@@ -189,8 +193,8 @@ func (s *Solver) adaptiveStep() *Failure {
 			}
 		}
 		s.h, growth = (end-s.From)*mostShrink, 1
-		if err < 1e4 {
-			s.h = (end - s.From) * larger(mostShrink, safety*exp2(-0.2*log2(err)))
+		if err < 1e8 {
+			s.h = (end - s.From) * larger(mostShrink, exp2(logSafety-log2(err)/10))
 		}
 	}
 }
@@ -215,7 +219,7 @@ func (s *Solver) fixedStep() *Failure {
 		}
 		err = s.attempt(end)
 	}
-	if err > s.coarsest.Error {
+	if err = math.Sqrt(err); err > s.coarsest.Error {
 		s.coarsest = Coarseness{err, s.From}
 	}
 	s.To, s.accepted = end, true
@@ -253,11 +257,13 @@ func (s *Solver) At(t float64, y []float64) {
 	}
 }
 
-// log2 and exp2 are linear between powers of two. That is within 6%, enough for
-// a step size, and math.Pow would cost as much as the step.
-func log2(x float64) float64 { return float64(int64(math.Float64bits(x))-1023<<52) * 0x1p-52 }
+// log2 and exp2 count in fixed point, and are linear between powers of two. That
+// is within 6%, enough for a step size, and math.Pow would cost as much as the step.
+const logUnit = 1 << 32
 
-func exp2(x float64) float64 { return math.Float64frombits(uint64(int64(x*0x1p52) + 1023<<52)) }
+func log2(x float64) int64 { return int64(math.Float64bits(x)>>20) - 1023*logUnit }
+
+func exp2(x int64) float64 { return math.Float64frombits(uint64(x+1023*logUnit) << 20) }
 
 // larger and smaller skip the care that max and min take over NaN and -0.
 func larger(a, b float64) float64 {

@@ -111,7 +111,7 @@ type programKey struct {
 
 // machine compiles outputs once for the model, and returns a machine for this problem.
 func (p *Problem) machine(name string, outputs func(*graph.Graph) []graph.Node) *kernel.Machine {
-	return model.Cached(p.model, programKey{name, p.options.Backend}, func() *kernel.Program {
+	return model.Cached(&p.model.Cache, programKey{name, p.options.Backend}, func() *kernel.Program {
 		g := p.structure.Graph.Fork()
 		return kernel.Compile(g, kernel.Shape{States: p.n}, outputs(g), p.options.Backend)
 	}).Machine(p.values.Params)

@@ -19,10 +19,17 @@ type gauge struct {
 	rtCall  int // -1 if the expression does not read Rt
 }
 
+type gaugeKey struct {
+	node    graph.Node
+	backend kernel.Backend
+}
+
 func (e *evaluation) gauge(n graph.Node, at diag.Text) *gauge {
 	m := e.measure
 	shape := kernel.Shape{States: len(e.Model.States) + len(e.Model.Named), Extras: len(m.Calls)}
-	g := &gauge{e, at, kernel.Compile(m.Graph, shape, []graph.Node{n}, kernel.Portable).Machine(e.Params), -1}
+	key := gaugeKey{n, e.Backend}
+	program := model.Cached(&m.Cache, key, func() *kernel.Program { return kernel.Compile(m.Graph, shape, []graph.Node{n}, e.Backend) })
+	g := &gauge{e, at, program.Machine(e.Params), -1}
 	for _, index := range m.Graph.Inputs(graph.Extra, n) {
 		if m.Calls[index].Kind == model.Rt {
 			g.rtCall = index
@@ -91,7 +98,8 @@ func (e *evaluation) highest(call model.Call, sign float64) sample {
 	g := e.gauge(call.Arg, call.At)
 	withTotals := e.needsTotals(call.Arg)
 	states := make([]float64, len(e.rates(withTotals)))
-	finest := 0.0 // the solver's steps know nothing of how the expression itself varies in time
+	// The solver's steps know nothing of how the expression itself varies in time.
+	finest := 0.0
 	if e.measure.Graph.Reads(call.Arg, graph.Time) {
 		finest = 1000 / (e.Time.Stop - e.Time.Start)
 	}
@@ -108,7 +116,7 @@ func (e *evaluation) highest(call model.Call, sign float64) sample {
 		}
 		// The samples next to the ends show a hump that lies close to one.
 		h := s.To - s.From
-		parts := max(3, math.Ceil(h*finest))
+		parts := max(2, math.Ceil(h*finest))
 		samples = append(samples[:0], read(s.From), read(s.From+1e-4*h))
 		for k := 1.0; k < parts; k++ {
 			samples = append(samples, read(s.From+h*k/parts))

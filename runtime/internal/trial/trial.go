@@ -78,7 +78,7 @@ func (t *Trial) rates(withTotals bool) []graph.Node {
 
 func (t *Trial) kernel(withTotals bool) *ode.Kernel {
 	m := t.Model
-	return model.Cached(m, kernelKey{t.method(), t.Backend, withTotals}, func() *ode.Kernel {
+	return model.Cached(&m.Cache, kernelKey{t.method(), t.Backend, withTotals}, func() *ode.Kernel {
 		return ode.Compile(ode.System{Graph: m.Graph, RHS: t.rates(withTotals), IEEE: m.IEEE}, t.method(), t.Backend)
 	})
 }
