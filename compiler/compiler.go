@@ -2,15 +2,17 @@
 //
 // This stage establishes all that is true for every value of the parameters:
 // what each name means, the strata, the right-hand side as one expression graph,
-// the flows hidden in equations, the infected states, F and V, and the Jacobian.
-// It reads no files. What needs numbers is left to package runtime.
+// the flows hidden in equations, the infected states, F and V, the Jacobian and
+// closed forms. It reads no files. What needs numbers is left to package runtime.
 package compiler
 
 import (
 	"sync"
 
+	"epirun/compiler/internal/closed"
 	"epirun/compiler/internal/lower"
 	"epirun/compiler/internal/structure"
+	"epirun/internal/graph"
 	"epirun/internal/model"
 	"epirun/internal/tree"
 	"epirun/spec"
@@ -28,6 +30,8 @@ func Compile(s *spec.Spec) (*Model, error) {
 		return nil, err
 	}
 	m.Structure = sync.OnceValue(func() *model.Structure { return structure.Derive(m) })
+	m.Algebra = func(reading model.Reading) model.Algebra { return closed.New(m, reading) }
+	m.Print = func(n graph.Node) string { return closed.Print(m, n) }
 	return (*Model)(model.Seal(m)), nil
 }
 

@@ -73,6 +73,10 @@ type Equilibrium struct {
 	// Eigenvalues leaves out conserved totals, compartments that no rate reads
 	// and directions along a continuum. The largest real part comes first.
 	Eigenvalues []complex128
+	// Polynomial has those roots, highest power first. Only Examine fills it and
+	// Routh, and only up to degree 40.
+	Polynomial []float64
+	Routh      *Routh
 }
 
 // Analyze finds R0, the equilibria and their stability.
@@ -81,6 +85,10 @@ func Analyze(ctx context.Context, m *compiler.Model, options Options) (*Analysis
 	if err != nil {
 		return nil, err
 	}
+	return analyze(ctx, t, options)
+}
+
+func analyze(ctx context.Context, t *trial.Trial, options Options) (*Analysis, error) {
 	a := &Analysis{Scenario: cmp.Or(options.Scenario, model.BaseScenario), Backend: "native", Inferred: !t.Model.ListedAt.Given()}
 	if t.BackendInUse() == kernel.Portable {
 		a.Backend = "portable"
@@ -134,14 +142,23 @@ func (a *Analysis) fill(t *trial.Trial, p *steady.Problem) {
 
 var origins = map[steady.Origin]string{steady.Settled: "settled", steady.Returned: "returned", steady.Cleared: "cleared", steady.Given: "given"}
 
-func describe(e *steady.Equilibrium) Equilibrium {
-	result := Equilibrium{Kind: "disease-free", Feasible: e.Feasible(), State: slices.Clone(e.State), Origin: origins[e.Origin], Moving: e.Moving}
+func kindOf(e *steady.Equilibrium) string {
 	if e.Endemic {
-		result.Kind = "endemic"
+		return "endemic"
 	}
+	return "disease-free"
+}
+
+func stateOf(e *steady.Equilibrium) []float64 {
+	state := slices.Clone(e.State)
 	for _, i := range e.Unsettled {
-		result.State[i] = math.NaN()
+		state[i] = math.NaN()
 	}
+	return state
+}
+
+func describe(e *steady.Equilibrium) Equilibrium {
+	result := Equilibrium{Kind: kindOf(e), Feasible: e.Feasible(), State: stateOf(e), Origin: origins[e.Origin], Moving: e.Moving}
 	s, err := e.Stability()
 	if result.NoStability = reason(err); err != nil {
 		return result

@@ -3,11 +3,15 @@ package runtime
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strconv"
+	"strings"
 	"sync"
 
 	"epirun/compiler"
 	"epirun/internal/diag"
+	"epirun/internal/graph"
 	"epirun/internal/model"
 	"epirun/internal/parallel"
 	"epirun/runtime/internal/trial"
@@ -150,7 +154,7 @@ func (c *checker) run(ctx context.Context, task *task) {
 	var point []Value
 	var drawErr error
 	if task.forAll {
-		setting, point, drawErr = draw(c.model, setting, c.options.Seed, task.point)
+		setting, point, drawErr = c.draw(setting, task.point)
 	}
 	t := trial.New(ctx, c.model, setting)
 	for _, i := range task.checks {
@@ -176,6 +180,27 @@ func (c *checker) run(ctx context.Context, task *task) {
 	if !task.forAll {
 		task.warnings = t.Warnings
 	}
+}
+
+// draw returns the setting at one random point, which depends only on the seed
+// and its number. Derived parameters follow, and those that were set stay.
+func (c *checker) draw(base trial.Setting, number int) (trial.Setting, []Value, error) {
+	var free []int
+	for i, p := range c.model.Params {
+		_, isNumber := p.Graph.Constant(p.Node)
+		if isNumber && !slices.ContainsFunc(base.Overrides, func(o model.Override) bool { return o.Kind == graph.Param && o.Index == i }) {
+			free = append(free, i)
+		}
+	}
+	s, err := base.Draw(c.model, rand.New(rand.NewPCG(c.options.Seed, uint64(number))), free, base.Params)
+	if err != nil {
+		return s, nil, err
+	}
+	point := make([]Value, len(free))
+	for k, i := range free {
+		point[k] = Value{c.model.Params[i].Name, s.Params[i]}
+	}
+	return s, point, nil
 }
 
 func (c *checker) result(check model.Check, o outcome) CheckResult {
@@ -216,4 +241,12 @@ func failure(check model.Check, r CheckResult, holds bool) *spec.Diagnostic {
 		d.Remedy = "it breaks at " + listValues(r.Point, "=", 6) + "; " + d.Remedy
 	}
 	return &d
+}
+
+func listValues(values []Value, link string, digits int) string {
+	parts := make([]string, len(values))
+	for i, v := range values {
+		parts[i] = v.Name + link + strconv.FormatFloat(v.Value, 'g', digits, 64)
+	}
+	return strings.Join(parts, ", ")
 }

@@ -1,8 +1,8 @@
 // Package runtime runs and analyses a compiled model.
 //
 // This stage does all that needs numbers. There is one function for each job:
-// Simulate, Analyze, Eval and Check. Each takes a context and options, returns
-// values, and prints nothing. An error is a spec.Diagnostics, unless the context
+// Simulate, Analyze, Examine, Bifurcate, Phase, Eval and Check. Each takes a
+// context and options, returns values, and prints nothing. An error is a spec.Diagnostics, unless the context
 // has ended; IsNumerical tells a failure of the numerics from faulty input.
 package runtime
 

@@ -21,7 +21,11 @@ type Call struct {
 	At          diag.Text
 	Arg, When   graph.Node
 	Equilibrium EquilibriumKind
+	Param       ParamSpan
 }
+
+// ParamSpan is one parameter, or all the strata of one.
+type ParamSpan struct{ First, Count int }
 
 // CallKind says what a Call computes.
 type CallKind uint8
@@ -39,6 +43,8 @@ const (
 	Peak
 	PeakTime
 	Always        // Arg is a margin, which must never be negative
+	Critical      // the value of Param at which R0 is 1
+	Elasticity    // of Arg by Param
 	RelativeSlack // the error that Always forgives, as a share of what is compared
 	AbsoluteSlack // the same in a comparison with 0
 )

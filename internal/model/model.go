@@ -8,6 +8,7 @@ import (
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
+	"epirun/internal/tree"
 )
 
 // Model is a compiled spec. In Graph, state i and parameter i are the inputs of
@@ -16,12 +17,13 @@ type Model struct {
 	Name, Title, Description, Source string
 	At                               diag.Text // the top of the file
 
-	Graph   *graph.Graph
-	Origins map[graph.Node]diag.Text // where an operation was first written
-	States  []Quantity
-	Params  []Quantity
-	RHS     []graph.Node
-	IEEE    bool
+	Graph     *graph.Graph
+	Origins   map[graph.Node]diag.Text // where an operation was first written
+	States    []Quantity
+	Params    []Quantity
+	Variables []Quantity // the strata that a rate reads
+	RHS       []graph.Node
+	IEEE      bool
 
 	Flows     []Flow      // as written; Structure adds those in Equations
 	Equations []Override  // the formula is a state's rate of change
@@ -34,11 +36,15 @@ type Model struct {
 	Time      Time
 	Solver    Solver
 	Scenarios []Scenario // the first is the base
+	Initials  []Scenario // further initial states
 	Checks    []Check
 	Base      Values
 
 	Language  Language
 	Structure func() *Structure // derived at the first call: a plain run does not need it
+	Algebra   func(Reading) Algebra
+	Print     func(graph.Node) string // a node of the structure's graph, in the spec's language
+	Written   *tree.Spec
 
 	Cache Cache
 }

@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"strings"
 
-	"epirun/compiler/internal/syntax"
 	"epirun/internal/graph"
 	"epirun/internal/model"
+	"epirun/internal/syntax"
 )
 
 // tolerance says how near two numbers must be for a claim to call them equal.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"epirun/compiler/internal/syntax"
 	"epirun/internal/diag"
+	"epirun/internal/syntax"
 	"epirun/internal/tree"
 )
 

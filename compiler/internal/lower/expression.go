@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
-	"epirun/compiler/internal/syntax"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
+	"epirun/internal/syntax"
 )
 
 // context is where an expression stands.

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"epirun/compiler/internal/syntax"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
+	"epirun/internal/syntax"
 	"epirun/internal/tree"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strconv"
 
-	"epirun/compiler/internal/syntax"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
+	"epirun/internal/syntax"
 )
 
 var functions = map[string]graph.Op{
@@ -59,7 +59,7 @@ func (l *lowerer) unknownFunction(e *syntax.Expr, c context) graph.Node {
 		}
 		return l.fail(e.At, diag.BadCall, fmt.Sprintf("%s is a %s, not a function", e.Name, kindNames[sym.kind]), remedy)
 	}
-	if slices.Contains([]string{"date", "critical", "elasticity", "incidence"}, e.Name) {
+	if slices.Contains([]string{"date", "incidence"}, e.Name) {
 		return l.fail(e.At, diag.Unsupported, "this version of epirun does not support "+e.Name, "docs/language.md lists the functions and measures")
 	}
 	names := append(slices.Sorted(maps.Keys(functions)), "sum")

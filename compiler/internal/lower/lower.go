@@ -9,10 +9,10 @@ import (
 	"fmt"
 	"math"
 
-	"epirun/compiler/internal/syntax"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
+	"epirun/internal/syntax"
 	"epirun/internal/tree"
 )
 
@@ -23,10 +23,10 @@ const (
 	maxNodes  = 10_000_000
 )
 
-// Spec lowers s. The model lacks only its Structure.
+// Spec lowers s. The model lacks only what is derived on demand.
 func Spec(s *tree.Spec) (*model.Model, error) {
 	m := &model.Model{
-		Name: s.Name, Title: s.Title, Description: s.Description, Source: s.Source, At: s.Start,
+		Name: s.Name, Title: s.Title, Description: s.Description, Source: s.Source, At: s.Start, Written: s,
 		Graph: graph.New(), Origins: map[graph.Node]diag.Text{}, IEEE: s.IEEE,
 	}
 	l := newLowerer(&scope{model: m, symbols: map[string]*symbol{}, indices: map[string]*dimension{}}, m.Graph)

@@ -3,10 +3,10 @@ package lower
 import (
 	"slices"
 
-	"epirun/compiler/internal/syntax"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
+	"epirun/internal/syntax"
 )
 
 type signature struct {
@@ -16,19 +16,21 @@ type signature struct {
 }
 
 var measures = map[string]signature{
-	"R0":        {model.R0, 0, "R0"},
-	"Rt":        {model.Rt, 0, "at(50, Rt)"},
-	"dfe":       {model.AtEquilibrium, 1, "dfe(S)"},
-	"endemic":   {model.AtEquilibrium, 1, "endemic(I)"},
-	"count":     {model.CountEndemic, 1, "count(endemic)"},
-	"stable":    {model.Stable, 1, "stable(dfe) or stable(endemic)"},
-	"spiral":    {model.Spiral, 1, "spiral(dfe) or spiral(endemic)"},
-	"at":        {model.AtTime, 2, "at(50, I)"},
-	"final":     {model.Final, 1, "final(I)"},
-	"peak":      {model.Peak, 1, "peak(I)"},
-	"peak_time": {model.PeakTime, 1, "peak_time(I)"},
-	"always":    {model.Always, 1, "always(I >= 0)"},
-	"total":     {arguments: 1, usage: "total(infection)"}, // a state, not a call
+	"R0":         {model.R0, 0, "R0"},
+	"Rt":         {model.Rt, 0, "at(50, Rt)"},
+	"dfe":        {model.AtEquilibrium, 1, "dfe(S)"},
+	"endemic":    {model.AtEquilibrium, 1, "endemic(I)"},
+	"count":      {model.CountEndemic, 1, "count(endemic)"},
+	"stable":     {model.Stable, 1, "stable(dfe) or stable(endemic)"},
+	"spiral":     {model.Spiral, 1, "spiral(dfe) or spiral(endemic)"},
+	"at":         {model.AtTime, 2, "at(50, I)"},
+	"final":      {model.Final, 1, "final(I)"},
+	"peak":       {model.Peak, 1, "peak(I)"},
+	"peak_time":  {model.PeakTime, 1, "peak_time(I)"},
+	"always":     {model.Always, 1, "always(I >= 0)"},
+	"critical":   {model.Critical, 1, "critical(beta)"},
+	"elasticity": {model.Elasticity, 2, "elasticity(R0, beta)"},
+	"total":      {arguments: 1, usage: "total(infection)"}, // a state, not a call
 }
 
 // claim gathers the calls and comparisons of one measure.
@@ -77,6 +79,14 @@ func (l *lowerer) measureCall(e *syntax.Expr, c context) graph.Node {
 		case which != "dfe" || e.Name == "count":
 			return l.fail(e.Args[0].At, diag.BadCall, e.Name+" cannot be asked of "+which, "write "+s.usage)
 		}
+	case "critical", "elasticity":
+		var ok bool
+		if call.Param, ok = l.parameter(e.Args[len(e.Args)-1], e.Name == "elasticity", c); !ok {
+			return l.faulty()
+		}
+		if e.Name == "elasticity" {
+			call.Arg = l.expr(e.Args[0], c)
+		}
 	case "always":
 		call.Arg = l.margin(e.Args[0], false, c)
 	case "at":
@@ -91,6 +101,22 @@ func (l *lowerer) measureCall(e *syntax.Expr, c context) graph.Node {
 		call.Arg = l.expr(e.Args[0], c)
 	}
 	return l.input(call, c)
+}
+
+// parameter resolves the parameter that a measure varies. With allStrata, a name
+// without subscripts stands for its strata changing in proportion.
+func (l *lowerer) parameter(e *syntax.Expr, allStrata bool, c context) (model.ParamSpan, bool) {
+	sym := l.symbols[e.Name]
+	switch {
+	case e.Kind != syntax.Name || sym == nil || sym.kind != graph.Param:
+		l.fail(e.At, diag.BadCall, e.At.String()+" is not a parameter", diag.Choose(e.At.String(), "parameters", l.names(graph.Param)))
+		return model.ParamSpan{}, false
+	case allStrata && e.IsPlainName():
+		return model.ParamSpan{First: sym.first, Count: sym.size}, !sym.faulty
+	}
+	in := l.g.At(l.reference(sym, e, c))
+	_, index := in.Input()
+	return model.ParamSpan{First: index, Count: 1}, in.Op == graph.Input
 }
 
 func (l *lowerer) total(flow *syntax.Expr) graph.Node {

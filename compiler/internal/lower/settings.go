@@ -77,7 +77,9 @@ func (l *lowerer) lowerScenarios(s *tree.Spec) {
 		m.Scenarios = append(m.Scenarios, scenario)
 	}
 	for _, written := range s.Initials {
-		l.resolveValues(m.Time, l.overrides(written.Set, graph.State))
+		initial := model.Scenario{Name: written.Name.String(), Set: l.overrides(written.Set, graph.State), Time: m.Time}
+		l.resolveValues(m.Time, initial.Set)
+		m.Initials = append(m.Initials, initial)
 	}
 }
 

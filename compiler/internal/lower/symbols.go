@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"epirun/compiler/internal/syntax"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
+	"epirun/internal/syntax"
 	"epirun/internal/tree"
 )
 
@@ -257,15 +257,21 @@ func (l *lowerer) variable(s stratum) graph.Node {
 	return n
 }
 
-// checkVariables finds faults in the strata of variables that no rate reads.
+// checkVariables lists the strata of variables that a rate reads, and finds faults in the others.
 func (l *lowerer) checkVariables(*tree.Spec) {
 	l.unread = true
 	for _, sym := range l.order {
 		if sym.kind == variable {
 			for flat := range sym.size {
-				if _, read := l.variables[variableKey{stratum{sym, flat}, false}]; !read {
+				n, read := l.variables[variableKey{stratum{sym, flat}, false}]
+				if !read {
 					l.variable(stratum{sym, flat})
+					continue
 				}
+				l.model.Variables = append(l.model.Variables, model.Quantity{
+					Name: sym.stratumName(flat), Group: sym.name, Doc: sym.written.Doc.OneLine(), Symbol: sym.written.Symbol.OneLine(),
+					Formula: model.Formula{Graph: l.g, Node: n, At: sym.cells[flat]},
+				})
 			}
 		}
 	}

@@ -30,6 +30,7 @@ type Equilibrium struct {
 	Origin    Origin
 	Moving    bool // a Cleared or Given state at which the model does not rest
 
+	asStarted bool // it is the cleared start, not where that settles
 	problem   *Problem
 	stability memo[*Stability]
 }
@@ -59,7 +60,7 @@ func (p *Problem) findDiseaseFree() (*Equilibrium, error) {
 	case p.ctx.Err() != nil:
 		return nil, p.ctx.Err()
 	case settled && routes.emptied(start, e.State):
-		e.State, e.Origin = start, Cleared
+		e.State, e.Origin, e.asStarted = start, Cleared, true
 	case settled:
 		e.Unsettled = p.fillSinks(f, e.State, start)
 		if len(f.totals) > 0 && p.hasInfection() {

@@ -49,33 +49,49 @@ func (p *Problem) Endemic() (*Equilibrium, error) {
 // search gathers equilibria, each once.
 type search struct {
 	*Problem
-	base  []float64 // typical sizes of the uninfected states
-	free  *Equilibrium
-	found []*Equilibrium
+	base       []float64 // typical sizes of the uninfected states
+	free       *Equilibrium
+	found      []*Equilibrium
+	infeasible bool // those with a negative state are sought, in place of the others
 }
 
 func (p *Problem) search() ([]*Equilibrium, error) {
 	if p.n > maxEndemicStates {
 		return nil, undetermined(fmt.Sprintf("with %d states, the model is too large to search for endemic equilibria", p.n), fmt.Sprintf("the limit is %d; simulate it for a long time instead", maxEndemicStates))
 	}
+	s := p.newSearch()
+	for _, present := range s.faces() {
+		s.searchFace(present)
+	}
+	return s.sorted(), p.ctx.Err()
+}
+
+func (p *Problem) newSearch() *search {
 	s := &search{Problem: p, base: p.values.Initial}
 	if s.free, _ = p.DiseaseFree(); s.free != nil && s.free.Feasible() { // if there is none, DiseaseFree says why
 		s.base = s.free.State
 	}
-	var searched [][]bool
+	return s
+}
+
+func (s *search) sorted() []*Equilibrium {
+	slices.SortStableFunc(s.found, func(a, b *Equilibrium) int { return cmp.Compare(s.infection(b.State), s.infection(a.State)) })
+	return s.found
+}
+
+// faces returns the sets of states that can be present together.
+func (s *search) faces() (faces [][]bool) {
 	for _, seeds := range s.seedSets() {
-		present := digraph.Set(p.n, seeds)
+		present := digraph.Set(s.n, seeds)
 		for i := range present {
-			present[i] = present[i] || !p.structure.IsInfected[i] && (s.base[i] != 0 || p.values.Initial[i] != 0 || !p.hasInfection())
+			present[i] = present[i] || !s.structure.IsInfected[i] && (s.base[i] != 0 || s.values.Initial[i] != 0 || !s.hasInfection())
 		}
-		present = p.closure(present, nil)
-		if !slices.ContainsFunc(searched, func(other []bool) bool { return slices.Equal(other, present) }) {
-			searched = append(searched, present)
-			s.searchFace(present)
+		present = s.closure(present, nil)
+		if !slices.ContainsFunc(faces, func(other []bool) bool { return slices.Equal(other, present) }) {
+			faces = append(faces, present)
 		}
 	}
-	slices.SortStableFunc(s.found, func(a, b *Equilibrium) int { return cmp.Compare(p.infection(b.State), p.infection(a.State)) })
-	return s.found, p.ctx.Err()
+	return faces
 }
 
 // seedSets returns the infected states to start with: all that can be reached,
@@ -129,8 +145,9 @@ func (s *search) strains(infected []int) (strains [][]int) {
 	return strains
 }
 
-// searchFace runs Newton's method from a ladder of prevalences and from scattered
-// points. If that finds nothing where infection can grow, it follows the model in time.
+// searchFace runs Newton's method from the starts that a sweep suggests, from a
+// ladder of prevalences and from scattered points. If that finds nothing where
+// infection can grow, it follows the model in time.
 func (s *search) searchFace(present []bool) {
 	f := s.whole
 	if slices.Contains(present, false) {
@@ -139,23 +156,22 @@ func (s *search) searchFace(present []bool) {
 	if len(f.free) == 0 {
 		return
 	}
-	// Whoever starts in a state that this face lacks is counted where they came from.
-	origin := s.values.Initial
-	for i, v := range origin {
-		if v != 0 && !present[i] {
-			origin = s.routes().clearing(complement(present))
-			break
+	origin := s.startOn(present)
+	solver, x := s.newSolver(f, origin), make([]float64, s.n)
+	prevalences, scattered, before := []float64{0.1, 0.9, 1e-3, 1e-6}, 3, len(s.found)
+	if len(f.free) > mostSwept {
+		prevalences, scattered = []float64{0.1, 0.9, 1e-5}, 0
+	} else if s.hasInfection() {
+		for _, start := range s.sweep(solver) {
+			if solver.newton(start, true) {
+				s.keep(start, f, origin, 1e-11)
+			}
 		}
 	}
-	solver, x := s.newSolver(f, origin), make([]float64, s.n)
-	prevalences, scattered := []float64{0.1, 0.9, 0.5, 0.02, 1e-3, 1e-5, 1e-8}, 5
-	if len(f.free) > 100 {
-		prevalences, scattered = []float64{0.1, 0.9, 1e-5}, 0
-	}
 	if !s.hasInfection() {
-		scattered *= 8
+		scattered = 40
 	}
-	random, before := rand.New(rand.NewPCG(1, 2)), len(s.found)
+	random := rand.New(rand.NewPCG(1, 2))
 	for k := range len(prevalences) + scattered {
 		s.guess(x, f, prevalences[k%len(prevalences)])
 		for _, i := range f.free {
@@ -172,6 +188,17 @@ func (s *search) searchFace(present []bool) {
 			s.keep(x, f, origin, 1e-7)
 		}
 	}
+}
+
+// startOn returns the initial state, with whoever starts in a state that is not
+// present counted where they came from. It sets the totals on that face.
+func (p *Problem) startOn(present []bool) []float64 {
+	for i, v := range p.values.Initial {
+		if v != 0 && !present[i] {
+			return p.routes().clearing(complement(present))
+		}
+	}
+	return p.values.Initial
 }
 
 // diesOut reports whether a little infection is known to vanish.
@@ -213,7 +240,7 @@ func (s *search) keep(x []float64, f *face, origin []float64, leastPrevalence fl
 	}
 	e := &Equilibrium{State: slices.Clone(x), Endemic: s.hasInfection(), problem: s.Problem}
 	e.Unsettled = s.fillSinks(f, e.State, origin)
-	if !e.Feasible() || e.onContinuum() && (slices.ContainsFunc(s.found, (*Equilibrium).onContinuum) || !e.Endemic && s.free != nil && s.free.onContinuum()) {
+	if e.Feasible() == s.infeasible || e.onContinuum() && (slices.ContainsFunc(s.found, (*Equilibrium).onContinuum) || !e.Endemic && s.free != nil && s.free.onContinuum()) {
 		return
 	}
 	s.found = append(s.found, e)

@@ -52,9 +52,9 @@ type Problem struct {
 	isSink       []bool // no rate reads it
 	whole        *face
 
-	diseaseFree    memo[*Equilibrium]
-	nextGeneration memo[*NextGeneration]
-	others         memo[[]*Equilibrium]
+	diseaseFree        memo[*Equilibrium]
+	nextGeneration     memo[*NextGeneration]
+	others, infeasible memo[[]*Equilibrium]
 }
 
 type memo[T any] struct {

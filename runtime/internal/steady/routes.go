@@ -97,12 +97,14 @@ func (r *routes) nearest(state int, set []bool) (found []int) {
 }
 
 // cleared returns the initial state with everyone who is or was infected sent back.
-func (r *routes) cleared() []float64 {
+func (r *routes) cleared() []float64 { return r.clearing(r.leaving()) }
+
+func (r *routes) leaving() []bool {
 	leaving := slices.Clone(r.afterInfection)
 	for _, i := range r.structure.Infected {
 		leaving[i] = true
 	}
-	return r.clearing(leaving)
+	return leaving
 }
 
 // clearing returns the initial state with those in the leaving states back where

@@ -144,7 +144,7 @@ func (s *solver) newton(x []float64, deflate bool) bool {
 }
 
 // deflate turns the matrix into that for the infected rates divided by the sum
-// of the infected states.
+// of the infected states' sizes.
 func (s *solver) deflate(x []float64) {
 	amount := s.infection(x)
 	for k, i := range s.free {
@@ -153,7 +153,7 @@ func (s *solver) deflate(x []float64) {
 		}
 		for l, j := range s.free {
 			if s.structure.IsInfected[j] {
-				s.matrix.Data[k*s.matrix.Stride+l] += s.rates[k] / amount
+				s.matrix.Data[k*s.matrix.Stride+l] += s.rates[k] / math.Copysign(amount, x[j])
 			}
 		}
 	}

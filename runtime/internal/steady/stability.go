@@ -21,6 +21,9 @@ type Stability struct {
 	// rounding is exactly zero.
 	Eigenvalues []complex128
 	Continuum   bool
+
+	states  []int      // that are judged
+	reduced *mat.Dense // their Jacobian, with the totals removed
 }
 
 // Growth returns the largest real part of an eigenvalue. With no direction to
@@ -59,16 +62,18 @@ func (s *Stability) Type() string {
 func (e *Equilibrium) Stability() (*Stability, error) { return e.stability.get(e.linearise) }
 
 func (e *Equilibrium) linearise() (*Stability, error) {
-	p, f := e.problem, e.problem.whole
+	p := e.problem
 	s := &Stability{Jacobian: mat.NewDense(p.n, p.n, nil)}
 	p.rhs.jacobian(e.State, s.Jacobian)
+	totals := p.whole.totals
 	if !e.Endemic && p.hasInfection() {
 		// The further totals that hold without infection span the continuum.
-		f = p.newFace(complement(p.structure.IsInfected), nil)
-		s.Continuum = len(f.totals) > len(p.whole.totals)
+		totals = p.newFace(complement(p.structure.IsInfected), nil).totals
+		s.Continuum = len(totals) > len(p.whole.totals)
 	}
-	states := p.judged(e.State, f.totals)
-	reduced := reduce(s.Jacobian, states, f.totals)
+	states := p.judged(e.State, totals)
+	reduced := reduce(s.Jacobian, states, totals)
+	s.states, s.reduced = states, reduced
 	for _, block := range blocks(reduced) {
 		turnover := 0.0
 		for _, k := range block.indices {

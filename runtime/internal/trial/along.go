@@ -3,6 +3,7 @@ package trial
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -89,6 +90,33 @@ func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float
 	return err
 }
 
+// Trace runs the model, and returns some of its states at the solver's own steps,
+// which crowd where the path bends. If last is not nil, it gets the final state.
+func (t *Trial) Trace(states []int, last *[]float64) (points [][]float64, err error) {
+	const mostPoints = 20_000
+	stride, steps := 1, 0
+	err = t.walk(false, func(s *ode.Solver) bool {
+		if len(points) == mostPoints {
+			for k := range mostPoints / 2 {
+				points[k] = points[2*k]
+			}
+			points, stride = points[:mostPoints/2], 2*stride
+		}
+		if steps%stride == 0 || s.Done() {
+			point := make([]float64, len(states))
+			for k, i := range states {
+				point[k] = s.State()[i]
+			}
+			points = append(points, point)
+		}
+		if steps++; s.Done() && last != nil {
+			*last = slices.Clone(s.State())
+		}
+		return true
+	})
+	return points, err
+}
+
 type sample struct{ time, value float64 }
 
 // highest returns the first maximum, over the whole run, of a call's argument
@@ -98,11 +126,7 @@ func (e *evaluation) highest(call model.Call, sign float64) sample {
 	g := e.gauge(call.Arg, call.At)
 	withTotals := e.needsTotals(call.Arg)
 	states := make([]float64, len(e.rates(withTotals)))
-	// The solver's steps know nothing of how the expression itself varies in time.
-	finest := 0.0
-	if e.measure.Graph.Reads(call.Arg, graph.Time) {
-		finest = 1000 / (e.Time.Stop - e.Time.Start)
-	}
+	finest := e.samplesInTime(call.Arg) / (e.Time.Stop - e.Time.Start)
 	best := sample{e.Time.Start, math.Inf(-1)}
 	var samples []sample
 	err := e.walk(withTotals, func(s *ode.Solver) bool {
@@ -134,6 +158,24 @@ func (e *evaluation) highest(call model.Call, sign float64) sample {
 	})
 	e.ok(err, call.At)
 	return best
+}
+
+// samplesInTime is the fewest samples for a run. The solver's steps know nothing
+// of how an expression itself varies in time, which matters most if it can oscillate.
+func (e *evaluation) samplesInTime(n graph.Node) float64 {
+	g := e.measure.Graph
+	if !g.Reads(n, graph.Time) {
+		return 0
+	}
+	for _, part := range g.Needed(n) {
+		in := g.At(part)
+		isPlain := in.Op <= graph.Abs || in.Op == graph.Exp || in.Op == graph.Add || in.Op == graph.Sub ||
+			in.Op == graph.Mul && !(g.Reads(in.Args[0], graph.Time) && g.Reads(in.Args[1], graph.Time))
+		if g.Reads(part, graph.Time) && !g.Reads(part, graph.State) && !isPlain {
+			return 1000
+		}
+	}
+	return 50
 }
 
 // climb narrows in on the maximum between two times, by golden sections.

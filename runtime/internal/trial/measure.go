@@ -43,6 +43,14 @@ func (t *Trial) Evaluate(m *model.Measure) (float64, []Side, error) {
 	return value, sides, e.err
 }
 
+// EvaluateAt returns the value of a measure whose states have the given values, at the start.
+func (t *Trial) EvaluateAt(m *model.Measure, state []float64) (float64, error) {
+	e := t.evaluation(m)
+	at := place{t.Time.Start, func(i int) float64 { return state[i] }, func() []float64 { return state }}
+	value := e.finite(e.evaluator(at), m.Node, m.At, "")
+	return value, e.err
+}
+
 // evaluation computes one measure. After the first error, values mean nothing.
 type evaluation struct {
 	*Trial
@@ -178,11 +186,7 @@ func (e *evaluation) compute(call model.Call) float64 {
 	case model.Always:
 		return graph.Truth(e.highest(call, -1).value <= 0)
 	}
-	p, err := e.Steady()
-	if !e.ok(err, call.At) {
-		return math.NaN()
-	}
-	v, err := e.steadyMeasure(p, call)
+	v, err := e.analytic(call)
 	e.ok(err, call.At)
 	return v
 }
@@ -200,15 +204,24 @@ func (e *evaluation) at(call model.Call) float64 {
 	return e.finite(e.evaluator(e.atTime(min(max(time, start), stop), call.Arg)), call.Arg, call.At, "")
 }
 
-func (e *evaluation) steadyMeasure(p *steady.Problem, call model.Call) (float64, error) {
+func (e *evaluation) analytic(call model.Call) (float64, error) {
 	switch call.Kind {
 	case model.R0:
-		generation, err := p.NextGeneration()
-		if err != nil {
-			return 0, err
-		}
-		return generation.R0, nil
-	case model.CountEndemic:
+		return e.R0()
+	case model.Critical:
+		return e.Critical(call.Param.First)
+	case model.Elasticity:
+		return e.Elasticity(func(t *Trial) (float64, error) {
+			inner := t.evaluation(e.measure)
+			value := inner.finite(inner.evaluator(inner.atTime(t.Time.Stop, call.Arg)), call.Arg, call.At, "")
+			return value, inner.err
+		}, call.Param)
+	}
+	p, err := e.Steady()
+	if err != nil {
+		return 0, err
+	}
+	if call.Kind == model.CountEndemic {
 		return p.CountEndemic()
 	}
 	find := p.DiseaseFree

@@ -42,6 +42,9 @@ func New(ctx context.Context, m *model.Model, s Setting) *Trial {
 	return &Trial{Setting: s, Model: m, ctx: ctx}
 }
 
+// At returns a trial of the same model at another setting.
+func (t *Trial) At(s Setting) *Trial { return New(t.ctx, t.Model, s) }
+
 // Steady returns the trial's equilibrium problem.
 func (t *Trial) Steady() (*steady.Problem, error) {
 	if t.problem == nil && t.problemErr == nil {

@@ -1,0 +1,128 @@
+package algebra
+
+import (
+	"cmp"
+	"math/big"
+	"slices"
+)
+
+// Factor is a variable, or a polynomial that could not be split. Its
+// coefficients have no common divisor, and the first is positive.
+type Factor struct {
+	terms  polynomial
+	id     int
+	uses   []use
+	sample *big.Int
+	mask   uint64 // of its variables, folded
+}
+
+func (r *Ring) newFactor(p polynomial) *Factor {
+	f := &Factor{terms: p, id: len(r.letters) + len(r.sums), uses: p.uses(), sample: p.sample()}
+	for _, u := range f.uses {
+		f.mask |= 1 << (u.variable % 64)
+	}
+	return f
+}
+
+// Size returns the number of terms.
+func (f *Factor) Size() int { return len(f.terms) }
+
+// Degree returns the highest power of a variable.
+func (f *Factor) Degree(variable int) int {
+	if k := slices.IndexFunc(f.uses, func(u use) bool { return u.variable == variable }); k >= 0 {
+		return f.uses[k].degree
+	}
+	return 0
+}
+
+// Variables lists those that occur, in order.
+func (f *Factor) Variables() []int {
+	variables := make([]int, len(f.uses))
+	for k, u := range f.uses {
+		variables[k] = u.variable
+	}
+	return variables
+}
+
+// Value returns the factor as a value.
+func (f *Factor) Value() Value { return Value{big.NewRat(1, 1), []Power{{f, 1}}} }
+
+// factor takes out the common number and variables, and splits the rest.
+func (r *Ring) factor(p polynomial) Value {
+	if len(p) == 0 {
+		return Value{}
+	}
+	r.Spend(2 * len(p))
+	divisor, common := new(big.Int), p[0].monomial
+	for _, t := range p {
+		divisor.GCD(nil, nil, divisor, t.coefficient)
+		common, _ = common.split(t.monomial)
+	}
+	if p[0].coefficient.Sign() < 0 {
+		divisor.Neg(divisor)
+	}
+	result := Number(new(big.Rat).SetInt(divisor))
+	for v := range common.variables {
+		result = result.Times(r.Letter(v))
+	}
+	if len(p) == 1 {
+		return result
+	}
+	primitive := make(polynomial, len(p))
+	for i, t := range p {
+		_, rest := t.monomial.split(common)
+		primitive[i] = term{rest, new(big.Int).Quo(t.coefficient, divisor)}
+	}
+	key := primitive.key()
+	split, known := r.factored[key]
+	if !known {
+		split = r.split(r.newFactor(primitive))
+		r.factored[key] = split
+	}
+	return result.Times(split)
+}
+
+// split needs no greatest common divisors. A factor that lacks some variable
+// divides each coefficient of that variable, so it is found by factoring the
+// smallest of them. If the variable's degree is 1, there are no others.
+func (r *Ring) split(f *Factor) Value {
+	const mostTermsForDiscriminant = 80
+	lowest := slices.MinFunc(f.uses, func(a, b use) int {
+		return cmp.Or(cmp.Compare(a.degree, b.degree), cmp.Compare(min(a.terms, f.Size()-a.terms), min(b.terms, f.Size()-b.terms)))
+	})
+	parts := f.terms.coefficients(lowest.variable)
+	smallest := slices.MinFunc(slices.DeleteFunc(slices.Clone(parts), func(p polynomial) bool { return len(p) == 0 }),
+		func(a, b polynomial) int { return cmp.Compare(len(a), len(b)) })
+	candidates := r.factor(smallest).Factors()
+	if lowest.degree > 1 {
+		candidates = append(candidates, r.sums...)
+	}
+	if v, ok := r.divideByAny(f, candidates); ok {
+		return v
+	}
+	if lowest.degree == 2 && f.Size() <= mostTermsForDiscriminant {
+		a, b, c := r.factor(parts[2]), r.factor(parts[1]), r.factor(parts[0])
+		if root, rest := r.Sub(b.Times(b), Whole(4).Times(a).Times(c)).SquareRoot(); rest.IsOne() {
+			linear := r.Add(r.Add(Whole(2).Times(a).Times(r.Letter(lowest.variable)), b), root)
+			if v, ok := r.divideByAny(f, linear.Factors()); ok {
+				return v
+			}
+		}
+	}
+	f.id, r.sums = len(r.letters)+len(r.sums), append(r.sums, f)
+	return f.Value()
+}
+
+func (r *Ring) divideByAny(f *Factor, candidates []*Factor) (Value, bool) {
+	r.Spend(len(candidates) / 16)
+	remainder := new(big.Int)
+	for _, c := range candidates {
+		if c.Size() == 1 || c.mask&^f.mask != 0 || c.sample.Sign() != 0 && remainder.Rem(f.sample, c.sample).Sign() != 0 {
+			continue
+		}
+		if quotient, ok := r.over(f.terms, c.terms); ok {
+			return c.Value().Times(r.factor(quotient)), true
+		}
+	}
+	return Value{}, false
+}

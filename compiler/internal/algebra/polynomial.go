@@ -1,0 +1,184 @@
+package algebra
+
+import (
+	"cmp"
+	"math/big"
+	"slices"
+	"strings"
+)
+
+// monomial lists its variables in order, with repeats, in two bytes each.
+type monomial string
+
+func letter(variable int) monomial { return monomial([]byte{byte(variable >> 8), byte(variable)}) }
+
+func (m monomial) variables(yield func(int) bool) {
+	for i := 0; i < len(m) && yield(int(m[i])<<8|int(m[i+1])); {
+		i += 2
+	}
+}
+
+func (m monomial) times(n monomial) monomial {
+	product := make([]byte, 0, len(m)+len(n))
+	for m != "" && n != "" {
+		if n[:2] < m[:2] {
+			m, n = n, m
+		}
+		product, m = append(product, m[:2]...), m[2:]
+	}
+	return monomial(append(append(product, m...), n...))
+}
+
+// split returns what m shares with n, and the rest of m.
+func (m monomial) split(n monomial) (shared, rest monomial) {
+	var in, out []byte
+	for ; m != ""; m = m[2:] {
+		for n != "" && n[:2] < m[:2] {
+			n = n[2:]
+		}
+		if n != "" && n[:2] == m[:2] {
+			in, n = append(in, m[:2]...), n[2:]
+		} else {
+			out = append(out, m[:2]...)
+		}
+	}
+	return monomial(in), monomial(out)
+}
+
+func (m monomial) degree(variable int) (degree int) {
+	for v := range m.variables {
+		if v == variable {
+			degree++
+		}
+	}
+	return degree
+}
+
+type term struct {
+	monomial    monomial
+	coefficient *big.Int
+}
+
+// compareTerms is the graded lexicographic order, highest first.
+func compareTerms(a, b term) int {
+	return cmp.Or(cmp.Compare(len(b.monomial), len(a.monomial)), cmp.Compare(a.monomial, b.monomial))
+}
+
+// polynomial has its terms in order, and none that is zero. Nothing changes it once made.
+type polynomial []term
+
+func constant(c *big.Int) polynomial {
+	if c.Sign() == 0 {
+		return nil
+	}
+	return polynomial{{"", c}}
+}
+
+func (p polynomial) key() string {
+	var b []byte
+	for _, t := range p {
+		b = append(t.coefficient.Append(append(append(b, byte(len(t.monomial)>>8), byte(len(t.monomial))), t.monomial...), 36), ' ')
+	}
+	return string(b)
+}
+
+func (r *Ring) plus(p, q polynomial) polynomial {
+	r.Spend(1 + (len(p)+len(q))/4)
+	total := make(polynomial, 0, len(p)+len(q))
+	for len(p) > 0 && len(q) > 0 {
+		switch order := compareTerms(p[0], q[0]); {
+		case order < 0:
+			total, p = append(total, p[0]), p[1:]
+		case order > 0:
+			total, q = append(total, q[0]), q[1:]
+		default:
+			if c := new(big.Int).Add(p[0].coefficient, q[0].coefficient); c.Sign() != 0 {
+				total = append(total, term{p[0].monomial, c})
+			}
+			p, q = p[1:], q[1:]
+		}
+	}
+	return append(append(total, p...), q...)
+}
+
+func (r *Ring) times(p, q polynomial) polynomial {
+	if len(p) > len(q) {
+		p, q = q, p
+	}
+	if len(p) > 1 {
+		return r.plus(r.times(p[:len(p)/2], q), r.times(p[len(p)/2:], q))
+	}
+	if len(p) == 0 {
+		return nil
+	}
+	product := make(polynomial, len(q))
+	for i, t := range q {
+		r.Spend(1 + len(t.monomial)/64 + len(t.coefficient.Bits())*len(p[0].coefficient.Bits())/16)
+		product[i] = term{t.monomial.times(p[0].monomial), new(big.Int).Mul(t.coefficient, p[0].coefficient)}
+	}
+	return product
+}
+
+// over returns p/q if that is a polynomial with whole coefficients.
+func (r *Ring) over(p, q polynomial) (quotient polynomial, ok bool) {
+	for len(p) > 0 {
+		shared, rest := p[0].monomial.split(q[0].monomial)
+		c, remainder := new(big.Int).QuoRem(p[0].coefficient, q[0].coefficient, new(big.Int))
+		if shared != q[0].monomial || remainder.Sign() != 0 {
+			return nil, false
+		}
+		quotient = append(quotient, term{rest, c})
+		p = r.plus(p[1:], r.times(polynomial{{rest, new(big.Int).Neg(c)}}, q[1:]))
+	}
+	return quotient, true
+}
+
+// coefficients returns p by powers of a variable, the lowest first.
+func (p polynomial) coefficients(variable int) (parts []polynomial) {
+	for _, t := range p {
+		degree := t.monomial.degree(variable)
+		for len(parts) <= degree {
+			parts = append(parts, nil)
+		}
+		_, rest := t.monomial.split(monomial(strings.Repeat(string(letter(variable)), degree)))
+		parts[degree] = append(parts[degree], term{rest, t.coefficient})
+	}
+	return parts
+}
+
+// use is how a polynomial uses a variable.
+type use struct{ variable, degree, terms int }
+
+func (p polynomial) uses() (uses []use) {
+	place := map[int]int{}
+	for _, t := range p {
+		last, degree := -1, 0
+		for v := range t.monomial.variables {
+			k, seen := place[v]
+			if !seen {
+				k, place[v], uses = len(uses), len(uses), append(uses, use{variable: v})
+			}
+			if v != last {
+				last, degree = v, 0
+				uses[k].terms++
+			}
+			degree++
+			uses[k].degree = max(uses[k].degree, degree)
+		}
+	}
+	slices.SortFunc(uses, func(a, b use) int { return cmp.Compare(a.variable, b.variable) })
+	return uses
+}
+
+// sample is p at one whole point. A factor's sample divides that of its multiples.
+func (p polynomial) sample() *big.Int {
+	total, product, x := new(big.Int), new(big.Int), new(big.Int)
+	for _, t := range p {
+		product.Set(t.coefficient)
+		for v := range t.monomial.variables {
+			product.Mul(product, x.SetInt64(int64(1009+(v+3)*(v+5)*7919%4093)))
+		}
+		total.Add(total, product)
+	}
+	return total
+}

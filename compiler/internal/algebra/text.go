@@ -1,0 +1,235 @@
+package algebra
+
+import (
+	"cmp"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// piece is a symbol, a product, or a sum in brackets, without its sign.
+type piece struct {
+	text        string
+	negative    bool
+	cost        float64 // about one for each symbol that a reader meets
+	class, rank int
+}
+
+// sum is pieces to be added.
+type sum []piece
+
+const (
+	bracketCost = 0.4
+	minusCost   = 0.7 // a sum with no minus shows its sign at a glance
+	sumClass    = 1 << 20
+	numberRank  = -1
+)
+
+func (s sum) cost() (cost float64) {
+	negatives := 0
+	for _, p := range s {
+		if cost += p.cost; p.negative {
+			negatives++
+		}
+	}
+	return cost + minusCost*float64(min(negatives, len(s)-negatives))
+}
+
+func (s sum) negated() sum {
+	s = slices.Clone(s)
+	for i := range s {
+		s[i].negative = !s[i].negative
+	}
+	return s
+}
+
+func (s sum) text() string {
+	s = slices.Clone(s)
+	slices.SortStableFunc(s, func(a, b piece) int {
+		switch {
+		case a.negative == b.negative:
+			return cmp.Compare(a.rank, b.rank)
+		case a.negative:
+			return 1
+		}
+		return -1
+	})
+	var b strings.Builder
+	for i, p := range s {
+		switch {
+		case p.negative && i == 0:
+			b.WriteString("-")
+		case p.negative:
+			b.WriteString(" - ")
+		case i > 0:
+			b.WriteString(" + ")
+		}
+		b.WriteString(p.text)
+	}
+	return cmp.Or(b.String(), "0")
+}
+
+// Text writes the sum of values in the spec's language.
+func (r *Ring) Text(values ...Value) string { return r.write(values...).text() }
+
+// Length is about the number of symbols in Text.
+func (r *Ring) Length(values ...Value) float64 { return r.write(values...).cost() }
+
+func (r *Ring) write(values ...Value) (s sum) {
+	for _, v := range values {
+		s = append(s, r.summands(v)...)
+	}
+	return s
+}
+
+// summands writes v as one product, or as the terms of its one factor.
+func (r *Ring) summands(v Value) sum {
+	if v.IsZero() {
+		return nil
+	}
+	if p := v.Powers; len(p) == 1 && p[0].Exponent == 1 && p[0].Size() > 1 && r.Aliases[p[0].Factor] == "" && v.number.IsInt() && v.number.Num().BitLen() == 1 {
+		if v.number.Sign() < 0 {
+			return r.group(p[0].Factor).negated()
+		}
+		return r.group(p[0].Factor)
+	}
+	return sum{r.product(v)}
+}
+
+func (r *Ring) product(v Value) piece {
+	result := piece{negative: v.number.Sign() < 0, rank: numberRank}
+	flipped := make([]bool, len(v.Powers))
+	spare := -1 // a difference that can take up the sign
+	for k, p := range v.Powers {
+		mixed := slices.ContainsFunc(p.terms, func(t term) bool { return t.coefficient.Sign() < 0 })
+		value, _ := r.Typical(p.Factor)
+		if flipped[k] = mixed && (value < 0 || r.isComplement(p.Factor)); p.Exponent%2 != 0 {
+			result.negative = result.negative != flipped[k]
+			if mixed && !r.isComplement(p.Factor) && (spare < 0 || p.Exponent > 0) {
+				spare = k
+			}
+		}
+	}
+	if result.negative && spare >= 0 {
+		result.negative, flipped[spare] = false, !flipped[spare]
+	}
+	var above, below []piece
+	for k, p := range v.Powers {
+		part := r.power(p, flipped[k])
+		if result.cost += part.cost; result.rank == numberRank || p.Exponent > 0 && part.rank < result.rank {
+			result.rank = part.rank
+		}
+		if p.Exponent > 0 {
+			above = append(above, part)
+		} else {
+			below = append(below, part)
+		}
+	}
+	top, bottom := numberText(new(big.Rat).Abs(v.number))
+	if top != "1" || len(above) == 0 {
+		above, result.cost = append(above, piece{text: top, class: -1}), result.cost+0.5
+	}
+	if bottom != "1" {
+		below, result.cost = append(below, piece{text: bottom, class: -1}), result.cost+0.5
+	}
+	switch result.text = joinProduct(above); {
+	case len(below) == 1:
+		result.text += "/" + below[0].text
+	case len(below) > 1:
+		result.text += "/(" + joinProduct(below) + ")"
+	}
+	return result
+}
+
+func joinProduct(pieces []piece) string {
+	slices.SortStableFunc(pieces, func(a, b piece) int { return cmp.Or(cmp.Compare(a.class, b.class), cmp.Compare(a.rank, b.rank)) })
+	texts := make([]string, len(pieces))
+	for i, p := range pieces {
+		texts[i] = p.text
+	}
+	return strings.Join(texts, "*")
+}
+
+// numberText writes 0.99 as a decimal, but 1/2 and 2/7 as fractions.
+func numberText(x *big.Rat) (top, bottom string) {
+	if digits, exact := x.FloatPrec(); exact && x.Denom().Cmp(big.NewInt(4)) > 0 {
+		return x.FloatString(digits), "1"
+	}
+	return x.Num().String(), x.Denom().String()
+}
+
+// isComplement reports whether f is p - 1 for a share p.
+func (r *Ring) isComplement(f *Factor) bool {
+	return f.Size() == 2 && len(f.terms[0].monomial) == 2 && f.terms[1].monomial == "" && r.Variables[f.uses[0].variable].Share &&
+		new(big.Int).Add(f.terms[0].coefficient, f.terms[1].coefficient).Sign() == 0
+}
+
+func (r *Ring) power(p Power, flipped bool) (part piece) {
+	first := r.Variables[p.uses[0].variable]
+	switch alias := r.Aliases[p.Factor]; {
+	case p.Size() == 1:
+		part = piece{text: first.Name, cost: 1 + float64(strings.Count(first.Name, "*")+strings.Count(first.Name, " ")/2), class: first.Class, rank: first.Rank}
+	case r.isComplement(p.Factor):
+		part = piece{text: "(1 - " + first.Name + ")", cost: 1.1, class: -1, rank: first.Rank}
+	case alias != "" && !flipped:
+		part = piece{text: alias, cost: 1, class: sumClass - 1}
+	default:
+		s := r.group(p.Factor)
+		if flipped {
+			s = s.negated()
+		}
+		lowest := slices.MinFunc(s, func(a, b piece) int { return cmp.Compare(uint(a.rank), uint(b.rank)) })
+		part = piece{text: "(" + s.text() + ")", cost: s.cost() + bracketCost, class: sumClass, rank: lowest.rank}
+	}
+	if size := max(p.Exponent, -p.Exponent); size > 1 {
+		part.text, part.cost = part.text+"^"+strconv.Itoa(size), part.cost+0.5
+	}
+	return part
+}
+
+// group seeks the shortest way to write a factor, by taking out a frequent
+// variable, or 1 minus a share, and factoring both parts.
+func (r *Ring) group(f *Factor) sum {
+	key := f.terms.key()
+	if len(r.Aliases) > 0 {
+		key += "aliased"
+	}
+	best, done := r.grouped[key]
+	if done {
+		return best
+	}
+	for _, t := range f.terms {
+		best = append(best, r.product(r.factor(polynomial{t})))
+	}
+	consider := func(parts ...Value) {
+		if s := r.write(parts...); s.cost() < best.cost()-1e-9 {
+			best = s
+		}
+	}
+	frequent := slices.DeleteFunc(slices.Clone(f.uses), func(u use) bool { return u.terms < 2 && !r.Variables[u.variable].Share })
+	slices.SortStableFunc(frequent, func(a, b use) int { return cmp.Compare(b.terms, a.terms) })
+	tries := 1
+	if f.Size() <= 48 {
+		tries = 2 + 6*24/max(f.Size()*f.Size()/4, 24)
+	}
+	for _, u := range frequent[:min(len(frequent), tries)] {
+		var with, without polynomial
+		for _, t := range f.terms {
+			if t.monomial.degree(u.variable) > 0 {
+				with = append(with, t)
+			} else {
+				without = append(without, t)
+			}
+		}
+		a, b := r.factor(with), r.factor(without)
+		if consider(a, b); u.degree == 1 && r.Variables[u.variable].Share && f.Size() > 2 {
+			x := r.Letter(u.variable)
+			rest, atOne := r.Sub(Whole(1), x), r.Add(a.Over(x), b)
+			consider(rest.Times(b), x.Times(atOne))
+			consider(rest.Times(a.Over(x)).Negated(), atOne)
+		}
+	}
+	r.grouped[key] = best
+	return best
+}

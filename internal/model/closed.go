@@ -1,0 +1,101 @@
+package model
+
+// Shape is an equilibrium in numbers. It picks out the solution that the algebra
+// should find: which states are zero, and which root of an equation is meant.
+type Shape struct {
+	Params, State []float64
+	Time          float64
+	Unsettled     []int
+	Totals        []Total
+	Homes         map[int][]int // where those who start in a state are counted instead
+	AsStarted     bool          // the state is the start, after they went there
+}
+
+// Total is a conserved sum, whose equation stands in for its pivot's.
+type Total struct {
+	Pivot   int
+	Weights []float64
+}
+
+// Reading says how parameters enter closed forms.
+type Reading struct {
+	Overrides     []Override
+	Params        []float64
+	Time          float64
+	ExpandDerived bool // put its definition in place of each derived parameter
+	FixZeros      bool // put 0 in place of each parameter that is 0
+}
+
+// Algebra derives closed forms, as text in the spec's language. Nothing that it
+// returns has been checked against numbers. An error says in plain words why
+// there is no formula. It is for one goroutine.
+type Algebra interface {
+	// Jacobian is by the states, and F and V at the disease-free state.
+	Jacobian() ([][]string, error)
+	// DiseaseFree has "" for a state without a value.
+	DiseaseFree(Shape) ([]string, error)
+	// NextGeneration uses what DiseaseFree found, if it was called and succeeded.
+	NextGeneration(free Shape, infected []int) (Generation, error)
+	Endemic(Shape) (Solution, error)
+	// Prove needs no check: its reasoning is exact.
+	Prove(totals []Total) Proofs
+}
+
+// Generation is the next-generation method in symbols. A long disease-free value
+// is written dfe(S), except in R0 where there is a formula for it.
+type Generation struct {
+	F, V    [][]string
+	R0      string
+	Working string // R0 over dfe(S), if that reads better
+	NoR0    error
+}
+
+// Solution is an endemic state. If Unknown is not "", it solves Polynomial
+// (highest power first), and Values may use it and each other.
+type Solution struct {
+	Values     []string
+	Unknown    string
+	Polynomial []string
+}
+
+// Proofs is what holds for whole runs.
+type Proofs struct {
+	Assumed  []string // conditions on parameters, beyond their ranges and signs
+	Positive Positivity
+	Regions  []Region
+	Dulac    *Dulac // nil if the model does not reduce to two states or fewer
+}
+
+// Strength says for which parameter values something was proved.
+type Strength uint8
+
+// The strengths.
+const (
+	NotShown Strength = iota
+	AtTheseValues
+	ForAllValues
+)
+
+// Positivity is the proof that no state can pass below zero.
+type Positivity struct {
+	Strength
+	Rates    []string // of each state where it is zero
+	Doubtful []int    // the states for which it was not shown
+}
+
+// Region bounds the total of a population.
+type Region struct {
+	Strength
+	States []int
+	Rate   string // of the total
+	Bound  string // that the total cannot rise past; "" if it is conserved or NotShown
+}
+
+// Dulac is the outcome of the Bendixson–Dulac test.
+type Dulac struct {
+	Strength
+	States                 []int
+	Eliminated             int  // through a total, or -1
+	InTheLimit             bool // that total is constant only in the long run
+	Multiplier, Divergence string
+}

@@ -1,0 +1,147 @@
+package runtime
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"epirun/compiler"
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/runtime/internal/steady"
+	"epirun/runtime/internal/trial"
+)
+
+// Range is an interval of one parameter.
+type Range struct {
+	Parameter string
+	Low, High float64
+}
+
+// Diagram is the feasible equilibria over a Range.
+type Diagram struct {
+	Range
+	Branches []Branch
+	Points   []Bifurcation // in order of value
+	Notes    []string      // what could not be followed
+}
+
+// Branch is a curve of equilibria.
+type Branch struct {
+	Kind   string // as in Equilibrium
+	Points []BranchPoint
+}
+
+// BranchPoint is an equilibrium at one value of the parameter.
+type BranchPoint struct {
+	Value     float64
+	R0        float64 // NaN if there is none
+	State     []float64
+	Stability string // as in Equilibrium
+}
+
+// Bifurcation is a point where stability changes or branches meet.
+type Bifurcation struct {
+	BranchPoint
+	// Type is "transcritical", "fold" or "hopf", or "branch" where branches meet
+	// with no state at zero, as when a symmetry breaks.
+	Type string
+	// Direction is "forward" or "backward" at R0 = 1, by the sign of A. It is ""
+	// elsewhere, and where A decides nothing.
+	Direction string
+	// A and B are the centre-manifold coefficients at R0 = 1, and otherwise NaN:
+	// there the total x of the infected obeys x' = A x²/2 + B (p - Value) x.
+	A, B   float64
+	Period float64 // of the cycles born at a Hopf point, and otherwise NaN
+}
+
+// Bifurcate follows the equilibria as one parameter varies.
+func Bifurcate(ctx context.Context, m *compiler.Model, vary Range, options Options) (*Diagram, error) {
+	t, err := options.trial(ctx, open(m))
+	if err != nil {
+		return nil, err
+	}
+	param, err := vary.resolve(t)
+	if err != nil {
+		return nil, err
+	}
+	family := func(value float64) (*steady.Problem, error) {
+		// The corrector may step just past the end of a range.
+		s, faults := t.With(t.Model, trial.Number(t.Model, param, value))
+		if k := slices.IndexFunc(faults, func(d diag.Diagnostic) bool { return d.Code != diag.OutOfRange }); k >= 0 {
+			return nil, faults[k]
+		}
+		return trial.New(ctx, t.Model, s).Steady()
+	}
+	found, err := steady.Bifurcate(family, vary.Low, vary.High)
+	if err != nil {
+		return nil, public(err)
+	}
+	d := &Diagram{Range: vary, Notes: found.Notes}
+	d.Parameter = t.Model.Params[param].Name
+	for _, path := range found.Branches {
+		branch := Branch{Kind: kindOf(path[len(path)/2].Equilibrium)}
+		for _, at := range path {
+			branch.Points = append(branch.Points, branchPoint(at))
+		}
+		d.Branches = append(d.Branches, branch)
+	}
+	for _, special := range found.Points {
+		d.Points = append(d.Points, bifurcation(special))
+	}
+	return d, nil
+}
+
+func (r Range) resolve(t *trial.Trial) (int, error) {
+	m, text := t.Model, diag.Argument("--vary", r.Parameter)
+	if !graph.IsFinite(r.High-r.Low) || r.High-r.Low <= 1e-9*math.Abs(r.High) {
+		return 0, diag.List{{Code: diag.BadOption, Message: fmt.Sprintf("%s cannot vary from %g to %g", r.Parameter, r.Low, r.High), Remedy: "give two finite numbers that differ, the smaller first"}}
+	}
+	named, err := m.Language.Measures([]diag.Text{text})
+	if err != nil {
+		return 0, err
+	}
+	in := named[0].Graph.At(named[0].Node)
+	kind, param := in.Input()
+	if in.Op != graph.Input || kind != graph.Param {
+		return 0, diag.Fail(text, diag.BadOption, r.Parameter+" is not a parameter", "name one from `parameters`")
+	}
+	for _, value := range []float64{r.Low, r.High} {
+		_, faults := t.With(m, trial.Number(m, param, value))
+		if k := slices.IndexFunc(faults, func(d diag.Diagnostic) bool { return d.Code == diag.OutOfRange }); k >= 0 {
+			return 0, faults[k : k+1]
+		}
+	}
+	return param, nil
+}
+
+func branchPoint(at steady.Located) BranchPoint {
+	point := BranchPoint{Value: at.Value, R0: at.R0(), State: stateOf(at.Equilibrium)}
+	if s, err := at.Stability(); err == nil {
+		point.Stability = s.Verdict()
+	}
+	if at.IsSpecial {
+		point.Stability = "marginal"
+		if at.IsUnstable {
+			point.Stability = "unstable"
+		}
+	}
+	return point
+}
+
+func bifurcation(special steady.Special) Bifurcation {
+	b := Bifurcation{BranchPoint: branchPoint(special.Located), Type: special.Type, A: math.NaN(), B: math.NaN(), Period: math.NaN()}
+	if special.Period > 0 {
+		b.Period = special.Period
+	}
+	if c := special.Centre; c != nil {
+		b.A, b.B = c.A, c.B
+		if c.A < 0 {
+			b.Direction = "forward"
+		} else if c.A > 0 {
+			b.Direction = "backward"
+		}
+	}
+	return b
+}

@@ -1,0 +1,133 @@
+package runtime
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"epirun/compiler"
+	"epirun/internal/model"
+	"epirun/internal/parallel"
+	"epirun/runtime/internal/formulas"
+	"epirun/runtime/internal/routh"
+	"epirun/runtime/internal/trial"
+)
+
+// Examination is an Analysis with all that takes longer to find. Its Equilibria
+// end with the infeasible ones, and each has its Polynomial and Routh table.
+type Examination struct {
+	Analysis
+	// R0Formula is in the spec's language, and has been checked against numbers
+	// at random points. It is "" if none was found.
+	R0Formula string
+	Controls  []Control
+	Working   *Working
+}
+
+// Working is the further formulas and proofs that the epirun command shows.
+type Working model.SealedWorking
+
+// Control is how R0 answers to one parameter. The disease-free state moves with it.
+type Control struct {
+	Parameter  string  // in a large model, a name alone stands for all its strata in proportion
+	Value      float64 // NaN for all strata
+	Elasticity float64 // NaN if there is none
+	Critical   float64 // the nearest value at which R0 is 1, or NaN
+}
+
+// Routh is a Routh table. Its fields are Rows (from the highest power down),
+// ZeroPivots and ZeroRows (the rows that needed those special rules), SignChanges,
+// Stable, and Hurwitz (the determinants, up to the first that is 0).
+type Routh = routh.Table
+
+// Examine analyses a model in full.
+func Examine(ctx context.Context, m *compiler.Model, options Options) (*Examination, error) {
+	t, err := options.trial(ctx, open(m))
+	if err != nil {
+		return nil, err
+	}
+	a, err := analyze(ctx, t, options)
+	if err != nil {
+		return nil, err
+	}
+	e, working := &Examination{Analysis: *a}, &model.Working{Values: t.Values}
+	// A trial is for one goroutine, so each task has its own.
+	tasks := []func(*trial.Trial){
+		func(t *trial.Trial) { working.Formulas = formulas.Derive(t) },
+		func(t *trial.Trial) { working.Proofs = formulas.Prove(t) },
+		func(t *trial.Trial) { e.Controls = controls(t) },
+		func(t *trial.Trial) { working.Assumptions = e.addDetail(t) },
+	}
+	parallel.For(len(tasks), options.Jobs, func(i int) { tasks[i](trial.New(ctx, t.Model, t.Setting)) })
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	e.R0Formula, e.Working = working.R0, (*Working)(model.SealWorking(working))
+	return e, nil
+}
+
+func (e *Examination) addDetail(t *trial.Trial) []model.Assumption {
+	p, err := t.Steady()
+	if err != nil {
+		return nil
+	}
+	for _, infeasible := range p.Infeasible() {
+		e.Equilibria = append(e.Equilibria, describe(infeasible))
+	}
+	for i := range e.Equilibria {
+		e.Equilibria[i].addRouth()
+	}
+	assumptions, _ := p.Assumptions() // there are none without R0, and NoR0 says why
+	return assumptions
+}
+
+// addRouth leaves the table out if rounding has set it against the eigenvalues.
+func (e *Equilibrium) addRouth() {
+	const highestDegree = 40
+	if e.NoStability != nil || len(e.Eigenvalues) > highestDegree {
+		return
+	}
+	e.Polynomial = routh.Polynomial(e.Eigenvalues)
+	if slices.ContainsFunc(e.Polynomial, func(c float64) bool { return math.IsNaN(c - c) }) {
+		e.Polynomial = nil
+		return
+	}
+	growing := 0
+	for _, v := range e.Eigenvalues {
+		if real(v) > 0 {
+			growing++
+		}
+	}
+	if table := routh.New(e.Polynomial); table.SignChanges == growing && table.Stable == (e.Stability == "stable") {
+		e.Routh = table
+	}
+}
+
+// controls spends less on each parameter as the model grows, as each costs dozens of R0s.
+func controls(t *trial.Trial) (list []Control) {
+	const mostSingly, mostStatesForCritical, mostStates = 60, 100, 400
+	m := t.Model
+	if _, err := t.R0(); err != nil || len(m.States) > mostStates {
+		return nil
+	}
+	for first := 0; first < len(m.Params); {
+		span, p := model.ParamSpan{First: first, Count: 1}, m.Params[first]
+		for len(m.Params) > mostSingly && first+span.Count < len(m.Params) && m.Params[first+span.Count].Group == p.Group {
+			span.Count++
+		}
+		c := Control{p.Name, t.Params[first], math.NaN(), math.NaN()}
+		if span.Count > 1 {
+			c.Parameter, c.Value = p.Group, math.NaN()
+		}
+		if v, err := t.Elasticity((*trial.Trial).R0, span); err == nil {
+			c.Elasticity = v
+		}
+		if span.Count == 1 && len(m.States) <= mostStatesForCritical {
+			if v, err := t.Critical(first); err == nil {
+				c.Critical = v
+			}
+		}
+		list, first = append(list, c), first+span.Count
+	}
+	return list
+}

@@ -1,0 +1,181 @@
+// Package formulas asks the compiler's algebra for closed forms, and keeps those
+// that match the numerics at random points. What is checked is the very text
+// that will be shown, compiled again as a measure.
+package formulas
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"epirun/internal/model"
+	"epirun/runtime/internal/steady"
+	"epirun/runtime/internal/trial"
+)
+
+// The most states for which each kind of formula is sought.
+const (
+	mostForR0       = 120
+	mostForProofs   = 40
+	mostForEndemic  = 30
+	mostForJacobian = 12
+)
+
+var (
+	errMismatch  = errors.New("the formula that was found does not match the numbers at other parameter values")
+	errUnchecked = errors.New("too few random parameter values give numbers to check a formula against")
+)
+
+func tooLarge(limit int) string { return fmt.Sprintf("formulas are sought for up to %d states", limit) }
+
+func why(err error) string {
+	if err == nil {
+		return ""
+	}
+	return err.Error()
+}
+
+// Derive returns the closed forms of a trial. It tries each way of reading the
+// parameters, the most general first.
+func Derive(t *trial.Trial) model.Formulas {
+	if _, err := t.Steady(); err != nil || len(t.Model.States) > mostForR0 {
+		reason := tooLarge(mostForR0)
+		if err != nil {
+			reason = "the model could not be analysed"
+		}
+		return model.Formulas{NoR0: reason, NoDiseaseFree: reason, NoEndemic: reason}
+	}
+	var best *attempt
+	for _, reading := range readings(t) {
+		a := &attempt{sample: reading, algebra: t.Model.Algebra(reading.Reading)}
+		a.Conditions = reading.conditions
+		if a.diseaseFree(); best == nil || a.merit() > best.merit() {
+			best = a
+		}
+		if a.merit() == fullMerit {
+			break
+		}
+	}
+	best.jacobian()
+	best.endemic()
+	return best.Formulas
+}
+
+// Prove returns what can be proved of whole runs, or nil for a large model.
+func Prove(t *trial.Trial) *model.Proofs {
+	p, err := t.Steady()
+	if err != nil || len(t.Model.States) > mostForProofs {
+		return nil
+	}
+	var totals []model.Total
+	for _, total := range p.Totals() {
+		totals = append(totals, model.Total{Weights: total.Weights})
+	}
+	proofs := t.Model.Algebra(model.Reading{Overrides: t.Overrides, Params: t.Params, Time: t.Time.Start}).Prove(totals)
+	return &proofs
+}
+
+type attempt struct {
+	model.Formulas
+	*sample
+	algebra model.Algebra
+	lacksR0 bool // the numbers have none either
+}
+
+const fullMerit = 3
+
+func (a *attempt) merit() (merit int) {
+	for _, has := range []bool{a.DiseaseFree != nil, a.R0 != "" || a.lacksR0, a.R0 != "" && !strings.Contains(a.R0, "dfe(") || a.lacksR0} {
+		if has {
+			merit++
+		}
+	}
+	return merit
+}
+
+func (a *attempt) diseaseFree() {
+	_, err := a.base.R0()
+	a.lacksR0 = err != nil
+	guide := a.first(func(p *steady.Problem) bool {
+		_, err := p.DiseaseFree()
+		_, noR0 := p.NextGeneration()
+		return err == nil && (noR0 == nil || a.lacksR0)
+	})
+	if guide == nil {
+		a.NoDiseaseFree, a.NoR0 = why(errUnchecked), why(errUnchecked)
+		return
+	}
+	free, _ := guide.DiseaseFree()
+	shape := free.Shape()
+	texts, err := a.algebra.DiseaseFree(shape)
+	if err == nil {
+		err = a.check(texts, func(p *steady.Problem, values valuesAt) verdict {
+			e, err := p.DiseaseFree()
+			if err != nil {
+				return unknown
+			}
+			return agree(values(e.State), e.State, 0)
+		})
+	}
+	if a.NoDiseaseFree = why(err); err == nil {
+		a.DiseaseFree = texts
+	} else {
+		a.algebra = a.base.Model.Algebra(a.Reading) // which must forget a wrong state
+	}
+	if generation, err := guide.NextGeneration(); err == nil && !a.lacksR0 {
+		a.nextGeneration(shape, generation.Infected)
+	}
+}
+
+func (a *attempt) nextGeneration(free model.Shape, infected []int) {
+	g, err := a.algebra.NextGeneration(free, infected)
+	if err != nil {
+		a.NoR0 = why(err)
+		return
+	}
+	against := func(numbers func(*steady.NextGeneration) []float64) judge {
+		return func(p *steady.Problem, values valuesAt) verdict {
+			generation, err := p.NextGeneration()
+			if err != nil || numbers(generation) == nil {
+				return unknown
+			}
+			e, _ := p.DiseaseFree() // R0 needs it
+			return agree(values(e.State), numbers(generation), 1e-9)
+		}
+	}
+	matrices := against(func(n *steady.NextGeneration) []float64 {
+		if !slices.Equal(n.Infected, infected) {
+			return nil
+		}
+		return slices.Concat(slices.Concat(n.F...), slices.Concat(n.V...))
+	})
+	if len(infected) > 0 && len(infected) <= mostForJacobian && a.check(slices.Concat(slices.Concat(g.F...), slices.Concat(g.V...)), matrices) == nil {
+		a.Infected, a.F, a.V = infected, g.F, g.V
+	}
+	r0 := against(func(n *steady.NextGeneration) []float64 { return []float64{n.R0} })
+	if err = g.NoR0; err == nil {
+		err = a.check([]string{g.R0}, r0)
+	}
+	if a.NoR0 = why(err); err == nil {
+		a.R0 = g.R0
+	}
+	if g.Working != "" && a.check([]string{g.Working}, r0) == nil {
+		a.R0, a.NoR0 = cmp.Or(a.R0, g.Working), ""
+		a.R0Working = g.Working
+	}
+}
+
+func (a *attempt) jacobian() {
+	if len(a.base.Model.States) > mostForJacobian {
+		return
+	}
+	rows, err := a.algebra.Jacobian()
+	if err == nil && a.check(slices.Concat(rows...), func(p *steady.Problem, values valuesAt) verdict {
+		state, want := p.GenericJacobian()
+		return agree(values(state), want, 1e-9)
+	}) == nil {
+		a.Jacobian = rows
+	}
+}

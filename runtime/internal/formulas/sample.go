@@ -1,0 +1,227 @@
+package formulas
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+	"epirun/runtime/internal/steady"
+	"epirun/runtime/internal/trial"
+)
+
+const (
+	enoughPoints = 5
+	fewestPoints = 3
+	mostPoints   = 24
+	tolerance    = 1e-7
+)
+
+// sample is a reading of the parameters, with random points that suit it.
+type sample struct {
+	model.Reading
+	base       *trial.Trial
+	conditions []string
+
+	drawn   []int
+	centres []float64
+	random  *rand.Rand
+	points  []*trial.Trial
+}
+
+// isFree reports whether a parameter has a value of its own, and follows no other.
+func isFree(t *trial.Trial, param int) bool {
+	f := t.Model.Params[param].Formula
+	for _, o := range t.Overrides {
+		if o.Kind == graph.Param && o.Index == param {
+			f = o.Formula
+		}
+	}
+	reads := f.Graph.Inputs(graph.Param, f.Node)
+	return len(reads) == 0 || slices.Contains(reads, param)
+}
+
+func newSample(t *trial.Trial, expandDerived, fixZeros bool) *sample {
+	s := &sample{
+		Reading: model.Reading{Overrides: t.Overrides, Params: t.Params, Time: t.Time.Start, ExpandDerived: expandDerived, FixZeros: fixZeros},
+		base:    t, centres: slices.Clone(t.Params), random: rand.New(rand.NewPCG(5, 6)),
+	}
+	for i, value := range t.Params {
+		switch {
+		case !isFree(t, i):
+		case value == 0 && fixZeros:
+			s.conditions = append(s.conditions, t.Model.Params[i].Name+" == 0")
+		default:
+			if s.drawn = append(s.drawn, i); value == 0 {
+				s.centres[i] = 0.02
+			}
+		}
+	}
+	return s
+}
+
+func readings(t *trial.Trial) (list []*sample) {
+	tied, conditions := tieEqual(t)
+	hasDerived := false
+	for i := range t.Params {
+		hasDerived = hasDerived || !isFree(tied, i)
+	}
+	for _, fixZeros := range []bool{false, true} {
+		for _, expand := range []bool{false, true} {
+			if (!expand || hasDerived) && (!fixZeros || slices.Contains(t.Params, 0)) {
+				s := newSample(tied, expand, fixZeros)
+				s.conditions = append(s.conditions, conditions...)
+				list = append(list, s)
+			}
+		}
+	}
+	return list
+}
+
+// tieEqual makes one parameter follow another of the same value where a conserved
+// total depends on it, as with a birth rate and a death rate that are typed twice.
+func tieEqual(t *trial.Trial) (*trial.Trial, []string) {
+	const mostParams = 60
+	m := t.Model
+	totals := func(t *trial.Trial) int {
+		if p, err := t.Steady(); err == nil {
+			return len(p.Totals())
+		}
+		return 0
+	}
+	if totals(t) == 0 || len(m.Params) > mostParams {
+		return t, nil
+	}
+	var conditions []string
+	for j, value := range t.Params {
+		for i := range j {
+			if t.Params[i] != value || value == 0 || !isFree(t, i) || !isFree(t, j) {
+				continue
+			}
+			g := graph.New()
+			tied, err := t.Varied(model.Override{Kind: graph.Param, Index: j, Formula: model.Formula{Graph: g, Node: g.Input(graph.Param, i), At: m.Params[j].At}})
+			if err != nil {
+				continue
+			}
+			alone, errAlone := t.Varied(trial.Number(m, i, 0.99*value))
+			together, errTogether := tied.Varied(trial.Number(m, i, 0.99*value))
+			if errAlone == nil && errTogether == nil && totals(together) > totals(alone) {
+				t, conditions = tied, append(conditions, m.Params[j].Name+" == "+m.Params[i].Name)
+			}
+		}
+	}
+	return t, conditions
+}
+
+// point returns the trial at random point k, or nil.
+func (s *sample) point(k int) *trial.Trial {
+	for len(s.points) <= k {
+		var t *trial.Trial
+		if setting, err := s.base.Draw(s.base.Model, s.random, s.drawn, s.centres); err == nil {
+			t = s.base.At(setting)
+		}
+		s.points = append(s.points, t)
+	}
+	return s.points[k]
+}
+
+// problems returns those at the first random points.
+func (s *sample) problems(count int) (list []*steady.Problem) {
+	for k := range count {
+		if t := s.point(k); t != nil {
+			p, _ := t.Steady() // whether that fails does not depend on the values
+			list = append(list, p)
+		}
+	}
+	return list
+}
+
+// first returns the problem at the first random point that suits, or nil.
+func (s *sample) first(suits func(*steady.Problem) bool) *steady.Problem {
+	for k := range mostPoints {
+		if t := s.point(k); t != nil {
+			if p, err := t.Steady(); err == nil && suits(p) {
+				return p
+			}
+		}
+	}
+	return nil
+}
+
+type verdict uint8
+
+const (
+	unknown verdict = iota // there are no numbers to compare with
+	right
+	wrong
+)
+
+// valuesAt gives the formulas' values at a state: NaN for one that is "", or nil if one fails.
+type valuesAt func(state []float64) []float64
+
+type judge func(*steady.Problem, valuesAt) verdict
+
+// agree allows an error of floor times the largest number, for entries in which terms cancel.
+func agree(got, want []float64, floor float64) verdict {
+	if len(got) != len(want) {
+		return wrong
+	}
+	floor = max(floor, 1e-13) * max(slices.Max(want), -slices.Min(want))
+	for i, v := range got {
+		if !math.IsNaN(v) && !(math.Abs(v-want[i]) <= tolerance*math.Abs(want[i])+floor) {
+			return wrong
+		}
+	}
+	return right
+}
+
+// check tries formulas at the present values and at random ones.
+func (s *sample) check(texts []string, judge judge) error {
+	sources := make([]diag.Text, len(texts))
+	for i, text := range texts {
+		if text == "" {
+			text = "0"
+		}
+		sources[i] = diag.Argument("formula", text)
+	}
+	measures, err := s.base.Model.Language.Measures(sources)
+	if err != nil {
+		return errMismatch
+	}
+	try := func(t *trial.Trial) verdict {
+		if t == nil {
+			return unknown
+		}
+		p, _ := t.Steady()
+		return judge(p, func(state []float64) []float64 {
+			values := slices.Repeat([]float64{math.NaN()}, len(texts))
+			for i, measure := range measures {
+				if texts[i] == "" {
+					continue
+				}
+				if values[i], err = t.EvaluateAt(measure, state); err != nil {
+					return nil
+				}
+			}
+			return values
+		})
+	}
+	if try(s.base) == wrong {
+		return errMismatch
+	}
+	checked := 0
+	for k := 0; k < mostPoints && checked < enoughPoints; k++ {
+		switch try(s.point(k)) {
+		case wrong:
+			return errMismatch
+		case right:
+			checked++
+		}
+	}
+	if checked < fewestPoints {
+		return errUnchecked
+	}
+	return nil
+}

@@ -1,0 +1,54 @@
+package trial
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+)
+
+// Number returns an override that gives a parameter a value.
+func Number(m *model.Model, param int, value float64) model.Override {
+	g := graph.New()
+	return model.Override{Kind: graph.Param, Index: param, Formula: model.Formula{Graph: g, Node: g.Const(value), At: m.Params[param].At}}
+}
+
+// With returns the setting with further overrides. What derives from them follows.
+func (s Setting) With(m *model.Model, overrides ...model.Override) (Setting, diag.List) {
+	var faults diag.List
+	s.Overrides = slices.Concat(s.Overrides, overrides)
+	s.Values, faults = m.Resolve(s.Time.Start, s.Overrides)
+	return s, faults
+}
+
+// Draw returns the setting at a random point. Each of params is drawn within its
+// range, or else within a factor of two of its value in centres.
+func (s Setting) Draw(m *model.Model, random *rand.Rand, params []int, centres []float64) (Setting, error) {
+	const tries = 1000
+	overrides := make([]model.Override, len(params))
+	for range tries {
+		g := graph.New()
+		for k, i := range params {
+			value := drawValue(random, centres[i], m.Params[i].Range)
+			overrides[k] = model.Override{Kind: graph.Param, Index: i, Formula: model.Formula{Graph: g, Node: g.Const(value), At: m.Params[i].At}}
+		}
+		if drawn, faults := s.With(m, overrides...); len(faults) == 0 && slices.Min(drawn.Initial) >= min(0, slices.Min(s.Initial)*1e6) {
+			return drawn, nil
+		}
+	}
+	return s, diag.Diagnostic{Code: diag.Undetermined, Message: "no random point keeps the derived parameters in range and the initial values positive", Remedy: "narrow the ranges of the parameters that they derive from"}
+}
+
+func drawValue(random *rand.Rand, value float64, bounds *model.Range) float64 {
+	if bounds != nil && graph.IsFinite(bounds.High-bounds.Low) {
+		return bounds.Low + random.Float64()*(bounds.High-bounds.Low)
+	}
+	value *= math.Exp2(2*random.Float64() - 1)
+	if bounds != nil {
+		value = min(max(value, bounds.Low), bounds.High)
+	}
+	return value
+}

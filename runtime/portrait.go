@@ -1,0 +1,134 @@
+package runtime
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"epirun/compiler"
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/runtime/internal/trial"
+)
+
+// Portrait is runs and equilibria in the space of two or three states.
+type Portrait struct {
+	Axes       []int        // the numbers of the states
+	Runs       []Trajectory // from the initial state, and from each of the spec's initials
+	Equilibria []Equilibrium
+	Field      *Field // nil for three axes, or if the model cannot be analysed
+}
+
+// Trajectory is one run, finely enough sampled to draw.
+type Trajectory struct {
+	Name   string
+	Points [][]float64 // a value for each axis
+}
+
+// Field is the rates of two states on a grid.
+type Field struct {
+	X, Y  []float64
+	Rates [][][2]float64 // by X, then Y; NaN where there is no such state
+	// Exact is false if the rates read further states that no conserved total
+	// fixes. Those are then taken to be at rest, so runs need not follow the field.
+	Exact bool
+}
+
+// Phase returns the phase portrait in the named states.
+func Phase(ctx context.Context, m *compiler.Model, axes []string, options Options) (*Portrait, error) {
+	t, err := options.trial(ctx, open(m))
+	if err != nil {
+		return nil, err
+	}
+	portrait := &Portrait{}
+	if portrait.Axes, err = findAxes(t, axes); err != nil {
+		return nil, err
+	}
+	typical, err := portrait.addRuns(t)
+	if options.warn(t.Warnings); err != nil {
+		return nil, public(err)
+	}
+	a, err := analyze(ctx, t, options)
+	if err != nil {
+		return nil, err
+	}
+	portrait.Equilibria = slices.DeleteFunc(a.Equilibria, func(e Equilibrium) bool {
+		return e.Moving || slices.ContainsFunc(portrait.Axes, func(i int) bool { return math.IsNaN(e.State[i]) })
+	})
+	const mostStatesForField = 40
+	if p, err := t.Steady(); err == nil && len(axes) == 2 && len(typical) <= mostStatesForField {
+		plane := p.Plane([2]int(portrait.Axes), typical)
+		field := &Field{X: portrait.grid(0), Y: portrait.grid(1), Exact: plane.Exact}
+		for _, x := range field.X {
+			column := make([][2]float64, len(field.Y))
+			for j, y := range slices.Backward(field.Y) {
+				column[j] = plane.Rates(x, y)
+			}
+			field.Rates = append(field.Rates, column)
+		}
+		portrait.Field = field
+	}
+	return portrait, ctx.Err()
+}
+
+func findAxes(t *trial.Trial, names []string) (axes []int, err error) {
+	if len(names) < 2 || len(names) > 3 {
+		return nil, diag.List{{Code: diag.BadOption, Message: "a phase portrait needs two or three states", Remedy: "name each with --column, as in --column S --column I"}}
+	}
+	measures, err := t.Model.Language.Measures(arguments("--column", names))
+	if err != nil {
+		return nil, err
+	}
+	for _, measure := range measures {
+		in := measure.Graph.At(measure.Node)
+		kind, state := in.Input()
+		if in.Op != graph.Input || kind != graph.State || state >= len(t.Model.States) || slices.Contains(axes, state) {
+			return nil, diag.Fail(measure.At, diag.BadOption, "each axis of a phase portrait is a different state", "name one compartment, or one stratum of it")
+		}
+		axes = append(axes, state)
+	}
+	return axes, nil
+}
+
+// addRuns returns the state at the end of the first run.
+func (p *Portrait) addRuns(t *trial.Trial) (last []float64, err error) {
+	points, err := t.Trace(p.Axes, &last)
+	p.Runs = []Trajectory{{"start", points}}
+	for _, initial := range t.Model.Initials {
+		var other *trial.Trial
+		if err == nil {
+			other, err = t.Varied(initial.Set...)
+		}
+		if err == nil {
+			points, err = other.Trace(p.Axes, nil)
+			p.Runs = append(p.Runs, Trajectory{initial.Name, points})
+		}
+	}
+	return last, err
+}
+
+// grid covers the runs and the equilibria along one axis, from zero.
+func (p *Portrait) grid(axis int) []float64 {
+	const parts = 72
+	low, high := 0.0, 0.0
+	for _, run := range p.Runs {
+		for _, point := range run.Points {
+			low, high = min(low, point[axis]), max(high, point[axis])
+		}
+	}
+	for _, e := range p.Equilibria {
+		high = max(high, e.State[p.Axes[axis]])
+	}
+	if high == low {
+		high = 1
+	}
+	if -low < 1e-6*high {
+		low = 0
+	}
+	values := make([]float64, parts+1)
+	for k := range values {
+		// Just off the edge, where an infected state's rate is 0 throughout.
+		values[k] = low + 1.08*(high-low)*max(float64(k), 1e-3)/parts
+	}
+	return values
+}
