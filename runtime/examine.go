@@ -50,7 +50,7 @@ func Examine(ctx context.Context, m *compiler.Model, options Options) (*Examinat
 	if err != nil {
 		return nil, err
 	}
-	e, working := &Examination{Analysis: *a}, &model.Working{Values: t.Values}
+	e, working := &Examination{Analysis: *a}, &model.Working{Values: t.Values, Overrides: t.Overrides}
 	// A trial is for one goroutine, so each task has its own.
 	tasks := []func(*trial.Trial){
 		func(t *trial.Trial) { working.Formulas = formulas.Derive(t) },

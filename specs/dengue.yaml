@@ -9,22 +9,22 @@ source: Chapter IV of an Indonesian text on dengue with vaccination in Medan, eq
 time: {stop: 12, unit: month}
 
 compartments:
-  Sh: {initial: 2458596, doc: Susceptible people}
-  Ih: {initial: 2262, doc: Infectious people}
-  Rh: {initial: 1582, doc: Recovered or vaccinated people}
-  Sv: {initial: 6930, doc: Susceptible mosquitoes}
-  Iv: {initial: 630, doc: Infectious mosquitoes}
+  Sh: {initial: 2458596, symbol: S_h, doc: Susceptible people}
+  Ih: {initial: 2262, symbol: I_h, doc: Infectious people}
+  Rh: {initial: 1582, symbol: R_h, doc: Recovered or vaccinated people}
+  Sv: {initial: 6930, symbol: S_v, doc: Susceptible mosquitoes}
+  Iv: {initial: 630, symbol: I_v, doc: Infectious mosquitoes}
 infected: [Ih, Iv]
 
 parameters:
   mu_h: {value: 0.00114, doc: Birth rate and death rate of people}
   p: {value: 0.75, range: [0, 1], doc: Share vaccinated at birth and also each month}
-  Nh: {value: 2460858, doc: Population of Medan}
-  Cvh: {value: 11.25, doc: Transmission from mosquitoes to people}
-  Chv: {value: 22.5, doc: Transmission from people to mosquitoes}
+  Nh: {value: 2460858, symbol: N_h, doc: Population of Medan}
+  Cvh: {value: 11.25, symbol: C_vh, doc: Transmission from mosquitoes to people}
+  Chv: {value: 22.5, symbol: C_hv, doc: Transmission from people to mosquitoes}
   gamma_h: {value: 7.52, doc: Recovery rate of people}
   mu_v: {value: 0.67, doc: Birth rate and death rate of mosquitoes}
-  Nv: {value: 7560, doc: Number of mosquitoes}
+  Nv: {value: 7560, symbol: N_v, doc: Number of mosquitoes}
 
 variables:
   R0_paper:

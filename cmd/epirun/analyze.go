@@ -3,10 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"epirun/cmd/epirun/internal/screen"
+	"epirun/cmd/epirun/internal/chapter"
 	"epirun/cmd/epirun/internal/study"
-	"epirun/cmd/epirun/internal/term"
-	"epirun/runtime"
 )
 
 func (a *app) analyzeCommand() *cobra.Command {
@@ -21,14 +19,14 @@ func (a *app) analyzeCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			analysis, err := runtime.Analyze(command.Context(), m, a.options)
+			s, err := study.Examine(command.Context(), m, a.options)
 			if err != nil {
 				return err
 			}
 			if a.json {
-				return a.emit(writeJSON(newAnalysisJSON(m, analysis)), args[0])
+				return a.emit(writeJSON(newAnalysisJSON(s)), args[0])
 			}
-			return a.emitPage(func(page *term.Page) { screen.Analysis(page, study.Of(m, analysis, a.options)) }, args[0])
+			return a.emitPage(chapter.Analysis(command.Context(), s).Print, args[0])
 		},
 	}
 	a.addShared(command)

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"io"
-
 	"github.com/spf13/cobra"
 
 	"epirun/runtime"
@@ -39,10 +37,7 @@ func (a *app) evalCommand() *cobra.Command {
 			for _, v := range values {
 				text = append(appendExact(text, v), '\n')
 			}
-			return a.emit(func(w io.Writer) error {
-				_, err := w.Write(text)
-				return err
-			}, args[0])
+			return a.emit(writeText(string(text)), args[0])
 		},
 	}
 	a.addShared(command)

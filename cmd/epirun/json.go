@@ -4,13 +4,12 @@ import (
 	"encoding/json"
 
 	"epirun/cmd/epirun/internal/study"
-	"epirun/compiler"
 	"epirun/internal/graph"
 	"epirun/runtime"
 	"epirun/spec"
 )
 
-// The field names in this file are a promise to other programs: add, never change.
+// The field names here and in the other JSON types are a promise to other programs: add, never change.
 
 // nullable is a number that is null where it is not finite.
 type nullable float64
@@ -97,6 +96,8 @@ type analysisJSON struct {
 	Equilibria    []equilibriumJSON `json:"equilibria"`
 	NoDiseaseFree *string           `json:"no_disease_free"`
 	NoSearch      *string           `json:"no_search"`
+	Formulas      *formulasJSON     `json:"formulas"`
+	Proofs        *proofsJSON       `json:"proofs"`
 }
 
 type totalJSON struct {
@@ -109,6 +110,12 @@ type r0JSON struct {
 	Infected []string     `json:"infected"`
 	F        [][]nullable `json:"F"`
 	V        [][]nullable `json:"V"`
+
+	Formula      *string          `json:"formula"`
+	NoFormula    *string          `json:"no_formula"`
+	Elasticities namedValues      `json:"elasticities"`
+	Critical     namedValues      `json:"critical"`
+	Assumptions  []assumptionJSON `json:"assumptions"`
 }
 
 type equilibriumJSON struct {
@@ -123,6 +130,17 @@ type equilibriumJSON struct {
 	NoStability *string       `json:"no_stability"`
 	Jacobian    [][]nullable  `json:"jacobian"`
 	Eigenvalues []complexJSON `json:"eigenvalues"`
+	Polynomial  []float64     `json:"polynomial"`
+	Routh       *routhJSON    `json:"routh"`
+}
+
+type routhJSON struct {
+	Table       [][]nullable `json:"table"`
+	Stable      bool         `json:"stable"`
+	SignChanges int          `json:"sign_changes"`
+	ZeroPivots  []int        `json:"zero_pivots"`
+	ZeroRows    []int        `json:"zero_rows"`
+	Hurwitz     []nullable   `json:"hurwitz"`
 }
 
 type complexJSON struct {
@@ -130,8 +148,8 @@ type complexJSON struct {
 	Im nullable `json:"im"`
 }
 
-func newAnalysisJSON(m *compiler.Model, a *runtime.Analysis) analysisJSON {
-	states := m.States()
+func newAnalysisJSON(s *study.Study) analysisJSON {
+	m, a, states := s.Compiled, s.Analysis, s.Compiled.States()
 	result := analysisJSON{
 		Name: m.Name(), Scenario: a.Scenario, Backend: a.Backend, States: states,
 		Infected: append([]string{}, a.Infected...), Inferred: a.Inferred, HeldAt: a.HeldAt,
@@ -150,6 +168,9 @@ func newAnalysisJSON(m *compiler.Model, a *runtime.Analysis) analysisJSON {
 	if r := a.R0; r != nil {
 		result.R0 = &r0JSON{Value: nullable(r.Value), Infected: append([]string{}, r.Infected...), F: matrixJSON(r.F), V: matrixJSON(r.V)}
 	}
+	if s.Working != nil {
+		result.addWorking(s)
+	}
 	return result
 }
 
@@ -157,6 +178,10 @@ func newEquilibriumJSON(states []string, e runtime.Equilibrium) equilibriumJSON 
 	result := equilibriumJSON{
 		Kind: e.Kind, Feasible: e.Feasible, State: named(states, e.State), Origin: orNull(e.Origin), AtRest: !e.Moving, Continuum: e.Continuum,
 		Stability: orNull(e.Stability), Type: orNull(e.Type), NoStability: whyJSON(e.NoStability), Jacobian: matrixJSON(e.Jacobian),
+	}
+	if result.Polynomial = e.Polynomial; e.Routh != nil {
+		r := e.Routh
+		result.Routh = &routhJSON{matrixJSON(r.Rows), r.Stable, r.SignChanges, append([]int{}, r.ZeroPivots...), append([]int{}, r.ZeroRows...), nullables(r.Hurwitz)}
 	}
 	if e.NoStability == nil {
 		result.Eigenvalues = mapped(e.Eigenvalues, func(v complex128) complexJSON { return complexJSON{nullable(real(v)), nullable(imag(v))} })
@@ -197,7 +222,7 @@ type checkJSON struct {
 
 func newRunJSON(s *study.Study) runJSON {
 	return runJSON{
-		analysisJSON: newAnalysisJSON(s.Compiled, s.Analysis),
+		analysisJSON: newAnalysisJSON(s),
 		Scenarios: mapped(s.Scenarios, func(c study.Case) scenarioJSON {
 			result := scenarioJSON{Name: c.Scenario, Infected: (*courseJSON)(c.Course)}
 			if c.R0 != nil {

@@ -83,7 +83,8 @@ func (a *app) rootCommand() *cobra.Command {
 		}
 		return command.Help()
 	}
-	root.AddCommand(a.runCommand(), a.simulateCommand(), a.analyzeCommand(), a.evalCommand(), a.checkCommand(), a.versionCommand())
+	root.AddCommand(a.runCommand(), a.simulateCommand(), a.analyzeCommand(), a.evalCommand(), a.checkCommand(),
+		a.reportCommand(), a.plotCommand(), a.bifurcateCommand(), a.versionCommand())
 	return root
 }
 

@@ -9,7 +9,9 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 
 	"epirun/cmd/epirun/internal/term"
 	"epirun/internal/diag"
@@ -97,4 +99,23 @@ func unwritable(path string, err error) error {
 		err = pathErr.Err
 	}
 	return diag.List{{Code: diag.Unwritable, Message: "cannot write to " + path + ": " + err.Error(), Remedy: "check that the folder exists, has room, and may be written to"}}
+}
+
+func writeText(text string) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	}
+}
+
+// outputFormat returns the extension of the file of -o, which must be one of formats.
+func (a *app) outputFormat(example string, formats ...string) (string, error) {
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(a.output), "."))
+	switch {
+	case a.output == "":
+		return "", badOption("no output file was given", "add one, as in -o "+example)
+	case !slices.Contains(formats, format):
+		return "", badOption("cannot tell from its name how to write "+a.output, "end it in one of ."+strings.Join(formats, ", ."))
+	}
+	return format, nil
 }

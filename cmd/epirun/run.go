@@ -9,10 +9,11 @@ import (
 )
 
 func (a *app) runCommand() *cobra.Command {
+	var folder string
 	command := &cobra.Command{
 		Use:     "run SPEC",
 		Short:   "Show on one screen what happens to the disease (the default)",
-		Example: "  epirun specs/siqs.yaml\n  epirun specs/sir.yaml --set beta=0.2 --stop 300",
+		Example: "  epirun specs/siqs.yaml\n  epirun specs/sir.yaml --set beta=0.2 --stop 300\n  epirun specs/siqs.yaml --out results",
 		Args:    oneSpec,
 		RunE: func(command *cobra.Command, args []string) error {
 			m, err := load(args[0])
@@ -23,6 +24,20 @@ func (a *app) runCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if a.json || folder != "" {
+				full := *s // the screen has no room for what examining adds
+				if err := full.Examine(command.Context()); err != nil {
+					return err
+				}
+				if a.json {
+					s = &full
+				}
+				if folder != "" {
+					if err := a.writeFolder(command.Context(), folder, &full, args[0]); err != nil {
+						return err
+					}
+				}
+			}
 			if a.json {
 				err = a.emit(writeJSON(newRunJSON(s)), args[0])
 			} else {
@@ -32,6 +47,7 @@ func (a *app) runCommand() *cobra.Command {
 			return err
 		},
 	}
+	command.Flags().StringVar(&folder, "out", "", "also write the report, figures, CSV and JSON to this `DIR`")
 	a.addShared(command)
 	return command
 }

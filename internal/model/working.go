@@ -3,6 +3,7 @@ package model
 // Working is what a report shows beyond an analysis in numbers.
 type Working struct {
 	Values
+	Overrides []Override // that gave the values
 	Formulas
 	Proofs      *Proofs // nil for a large model
 	Assumptions []Assumption

@@ -100,19 +100,10 @@ func (r *Ring) summands(v Value) sum {
 func (r *Ring) product(v Value) piece {
 	result := piece{negative: v.number.Sign() < 0, rank: numberRank}
 	flipped := make([]bool, len(v.Powers))
-	spare := -1 // a difference that can take up the sign
 	for k, p := range v.Powers {
-		mixed := slices.ContainsFunc(p.terms, func(t term) bool { return t.coefficient.Sign() < 0 })
-		value, _ := r.Typical(p.Factor)
-		if flipped[k] = mixed && (value < 0 || r.isComplement(p.Factor)); p.Exponent%2 != 0 {
-			result.negative = result.negative != flipped[k]
-			if mixed && !r.isComplement(p.Factor) && (spare < 0 || p.Exponent > 0) {
-				spare = k
-			}
+		if flipped[k] = r.readsBetterFlipped(p.Factor); flipped[k] && p.Exponent%2 != 0 {
+			result.negative = !result.negative
 		}
-	}
-	if result.negative && spare >= 0 {
-		result.negative, flipped[spare] = false, !flipped[spare]
 	}
 	var above, below []piece
 	for k, p := range v.Powers {
@@ -140,6 +131,22 @@ func (r *Ring) product(v Value) piece {
 		result.text += "/(" + joinProduct(below) + ")"
 	}
 	return result
+}
+
+// readsBetterFlipped has a factor written so that it is positive, as in 1 - p.
+func (r *Ring) readsBetterFlipped(f *Factor) bool {
+	if !slices.ContainsFunc(f.terms, func(t term) bool { return t.coefficient.Sign() < 0 }) {
+		return false
+	}
+	if r.isComplement(f) {
+		return true
+	}
+	s := r.group(f)
+	if !slices.ContainsFunc(s, func(p piece) bool { return p.negative != s[0].negative }) {
+		return s[0].negative
+	}
+	value, _ := r.Typical(f)
+	return value < 0
 }
 
 func joinProduct(pieces []piece) string {
@@ -213,7 +220,15 @@ func (r *Ring) group(f *Factor) sum {
 	if f.Size() <= 48 {
 		tries = 2 + 6*24/max(f.Size()*f.Size()/4, 24)
 	}
-	for _, u := range frequent[:min(len(frequent), tries)] {
+	frequent = frequent[:min(len(frequent), tries)]
+	if f.Size() <= 48 { // without its one odd term, the rest may factor
+		for _, u := range f.uses {
+			if u.terms == 1 && f.Size() > 4 && len(frequent) < tries+3 && !slices.Contains(frequent, u) {
+				frequent = append(frequent, u)
+			}
+		}
+	}
+	for _, u := range frequent {
 		var with, without polynomial
 		for _, t := range f.terms {
 			if t.monomial.degree(u.variable) > 0 {
@@ -223,6 +238,9 @@ func (r *Ring) group(f *Factor) sum {
 			}
 		}
 		a, b := r.factor(with), r.factor(without)
+		if u.terms == 1 && !r.Variables[u.variable].Share && len(b.Powers) == 1 {
+			continue
+		}
 		if consider(a, b); u.degree == 1 && r.Variables[u.variable].Share && f.Size() > 2 {
 			x := r.Letter(u.variable)
 			rest, atOne := r.Sub(Whole(1), x), r.Add(a.Over(x), b)

@@ -55,7 +55,7 @@ type quantity struct {
 func New(m *model.Model, reading model.Reading) model.Algebra {
 	d := &deriver{
 		Ring: algebra.NewRing(), model: m, structure: m.Structure(), reading: reading,
-		at:     graph.Point{Params: reading.Params, States: slices.Repeat([]float64{1}, len(m.States)), Time: reading.Time},
+		at:     graph.Point{Params: reading.Params, States: slices.Repeat([]float64{0.37}, len(m.States)), Time: reading.Time},
 		layers: map[quantity][]model.Formula{}, params: map[int]int{}, atoms: map[string]algebra.Value{}, hidden: map[int][]algebra.Value{},
 	}
 	for _, o := range reading.Overrides {

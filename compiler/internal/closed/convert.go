@@ -43,7 +43,7 @@ func (c *converter) param(index int) algebra.Value {
 	last := layers[len(layers)-1]
 	isDerived := last.Graph.Reads(last.Node, graph.Param) && !slices.Contains(last.Graph.Inputs(graph.Param, last.Node), index)
 	switch {
-	case isDerived && (c.reading.ExpandDerived || c.withNumbers):
+	case isDerived && (c.reading.ExpandDerived || c.withNumbers || last.Graph.At(last.Node).Op == graph.Input):
 		return c.defined(q, len(layers)-1)
 	case c.withNumbers || value == 0 && c.reading.FixZeros:
 		return c.number(value)
@@ -117,6 +117,12 @@ func rational(x float64) *big.Rat {
 	return new(big.Rat).SetFloat64(x)
 }
 
+// multipleOfPi recovers the 2 of 2*pi, which was folded into one number.
+func multipleOfPi(m *model.Model, x float64) (*big.Rat, bool) {
+	turns, ok := simpleFraction(x / math.Pi)
+	return turns, ok && turns.Num().BitLen() < 8 && !defines(m, "pi")
+}
+
 var errUndefined = errors.New("a rate or its slope is undefined there")
 
 func (c *converter) number(x float64) algebra.Value {
@@ -128,6 +134,9 @@ func (c *converter) number(x float64) algebra.Value {
 	}
 	if c.withNumbers {
 		return algebra.Number(rational(x))
+	}
+	if turns, ok := multipleOfPi(c.model, x); ok {
+		return algebra.Number(turns).Times(c.atom(algebra.Variable{Name: "pi", Class: -1, Rank: 1, Low: new(big.Rat), Value: func() float64 { return math.Pi }}, nil))
 	}
 	size := c.atom(algebra.Variable{Name: strconv.FormatFloat(math.Abs(x), 'g', -1, 64), Class: -1, Low: new(big.Rat), Value: func() float64 { return math.Abs(x) }}, nil)
 	return size.Times(algebra.Whole(int64(math.Copysign(1, x))))

@@ -69,6 +69,11 @@ func (d *deriver) rest(shape model.Shape, isFree bool) (*system, []algebra.Value
 	for _, i := range owners {
 		rates.fail(s.add(rates.value(d.model.RHS[i]), d.states[i]))
 	}
+	for _, population := range d.populations() { // its total often has the simplest equation
+		if _, rate := rates.total(population); len(population) > 1 && !isFree {
+			rates.fail(s.add(rate, -1))
+		}
+	}
 	for _, total := range shape.Totals {
 		var terms []algebra.Value
 		for i, weight := range total.Weights {
@@ -176,8 +181,11 @@ func (s *system) linearStep() (best step, ok bool) {
 				continue
 			}
 			parts := s.Coefficients(e.Factor, x)
+			if len(s.unknownsIn(parts[1])) > 0 {
+				cost += 200
+			}
 			value := parts[0].Over(parts[1]).Negated()
-			if want := s.Variables[x].Value(); math.Abs(s.Float(value)-want) <= 1e-5*math.Abs(want) {
+			if want := s.Variables[x].Value(); cost < lowest && math.Abs(s.Float(value)-want) <= 1e-5*math.Abs(want) {
 				best, ok, lowest = step{x, value}, true, cost
 			}
 		}

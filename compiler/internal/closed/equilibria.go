@@ -109,8 +109,7 @@ func (d *deriver) inTermsOfR0(v algebra.Value) algebra.Value {
 		return v
 	}
 	name := "R0"
-	isOwn := func(q model.Quantity) bool { return q.Group == name }
-	if slices.ContainsFunc(d.model.Params, isOwn) || slices.ContainsFunc(d.model.States, isOwn) || d.definesVariable(name) {
+	if defines(d.model, name) {
 		name = "R0()"
 	}
 	r0, power := *d.r0, 1
@@ -136,8 +135,8 @@ func (d *deriver) inTermsOfR0(v algebra.Value) algebra.Value {
 	return best
 }
 
-func (d *deriver) definesVariable(name string) bool {
-	for _, v := range d.model.Written.Variables {
+func defines(m *model.Model, name string) bool {
+	for _, v := range slices.Concat(m.Written.Compartments, m.Written.Parameters, m.Written.Variables) {
 		if declared, _, _ := strings.Cut(v.Target.String(), "["); syntax.Canonical(strings.TrimSpace(declared)) == name {
 			return true
 		}

@@ -155,6 +155,9 @@ func (p *printer) factor(n graph.Node) string {
 			}
 			v, _ = fraction.Float64()
 		}
+		if turns, ok := multipleOfPi(p.model, v); ok {
+			return strings.TrimPrefix(turns.RatString()+"*pi", "1*")
+		}
 		return strconv.FormatFloat(v, 'g', 7, 64)
 	case in.Op == graph.Input && kind == graph.Time:
 		return "t"

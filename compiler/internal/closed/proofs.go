@@ -12,7 +12,7 @@ import (
 
 // Prove implements model.Algebra.
 func (d *deriver) Prove(totals []model.Total) (proofs model.Proofs) {
-	d.at = graph.Point{Params: d.reading.Params, States: slices.Repeat([]float64{1}, len(d.states)), Time: d.reading.Time}
+	d.at = graph.Point{Params: d.reading.Params, States: slices.Repeat([]float64{0.37}, len(d.states)), Time: d.reading.Time}
 	proofs.Positive = d.positivity()
 	for _, population := range d.populations() {
 		proofs.Regions = append(proofs.Regions, d.region(population))
@@ -129,7 +129,7 @@ func (d *deriver) region(states []int) model.Region {
 		if !c.withNumbers {
 			region.Rate = c.rateText(rate, total)
 		}
-		if c.NeverNegative(rate.Negated()) && (rate.IsZero() || !c.hasInflow(rate)) {
+		if c.NeverNegative(rate.Negated()) {
 			region.Bound = ""
 			return true
 		}
@@ -141,11 +141,6 @@ func (d *deriver) region(states []int) model.Region {
 		region.Bound = ""
 	}
 	return region
-}
-
-func (c *converter) hasInflow(rate algebra.Value) bool {
-	inflow, ok := c.atOrigin(rate)
-	return !ok || !inflow.IsZero()
 }
 
 // rateText shows the inflow of a total apart from its losses.

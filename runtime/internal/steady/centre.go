@@ -15,11 +15,20 @@ import (
 func (e *Equilibrium) nullVectors() (right, left []float64, ok bool) {
 	p := e.problem
 	s, err := e.Stability()
-	var svd mat.SVD
-	if err != nil || s.reduced == nil || !svd.Factorize(s.reduced, mat.SVDFull) {
+	if err != nil {
 		return nil, nil, false
 	}
-	last := len(s.states) - 1
+	states, reduced, totals := s.states, s.reduced, []total(nil)
+	if !s.Continuum { // stability was judged with the totals of the face, and the branch leaves it
+		totals = p.whole.totals
+		states = p.judged(e.State, totals)
+		reduced = reduce(s.Jacobian, states, totals)
+	}
+	var svd mat.SVD
+	if reduced == nil || !svd.Factorize(reduced, mat.SVDFull) {
+		return nil, nil, false
+	}
+	last := len(states) - 1
 	if sizes := svd.Values(nil); last > 0 && sizes[last-1] < 1e3*sizes[last] {
 		return nil, nil, false
 	}
@@ -27,12 +36,12 @@ func (e *Equilibrium) nullVectors() (right, left []float64, ok bool) {
 	svd.UTo(&u)
 	svd.VTo(&v)
 	right, left = make([]float64, p.n), make([]float64, p.n)
-	for k, i := range s.states {
+	for k, i := range states {
 		right[i], left[i] = v.At(k, last), u.At(k, last)
 	}
 	overlap := floats.Dot(left, right)
 	floats.Scale(1/overlap, left)
-	for _, t := range p.whole.totals {
+	for _, t := range totals {
 		right[t.pivot] = -floats.Dot(t.weights, right)
 	}
 	return right, left, math.Abs(overlap) > 1e-12
@@ -73,11 +82,6 @@ func centre(e, before, after *Equilibrium, span float64) *Centre {
 	}
 	floats.Scale(1/amount, right)
 	floats.Scale(amount, left)
-	for i := range left {
-		if !p.structure.IsInfected[i] {
-			left[i] = 0 // it is, but for rounding
-		}
-	}
 	growth := func(at *Equilibrium) float64 {
 		s, err := at.Stability()
 		if err != nil {

@@ -77,7 +77,11 @@ func (e *Equilibrium) linearise() (*Stability, error) {
 	for _, block := range blocks(reduced) {
 		turnover := 0.0
 		for _, k := range block.indices {
-			turnover = max(turnover, p.turnover(e.State, states[k]))
+			i := states[k]
+			own := p.turnover(e.State, i)
+			if turnover = max(turnover, own); math.Abs(s.Jacobian.At(i, i)) < 1e-13*own {
+				s.Jacobian.Set(i, i, 0) // its terms cancel
+			}
 		}
 		values, err := eigenvalues(block.matrix)
 		if err != nil {

@@ -31,9 +31,10 @@ func CheckedSpec(p *term.Page, c Checked, verbose bool) {
 		summary += ", " + diag.Count(c.Warnings, "warning")
 	}
 	p.Line(label, term.Bold.Of(c.Path), term.Plain.Of(": "+summary))
+	reason := ""
 	for _, r := range c.Results {
 		if verbose || !r.Passed || r.Erratum != "" {
-			claim(p, r)
+			claim(p, r, &reason)
 		}
 	}
 }

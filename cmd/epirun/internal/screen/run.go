@@ -39,11 +39,7 @@ func Run(p *term.Page, s *study.Study, path string) {
 }
 
 func header(p *term.Page, s *study.Study) {
-	title := s.Model.Name
-	if s.Model.Title != "" {
-		title += ": " + s.Model.Title
-	}
-	p.Paragraph(term.Bold.Of(title))
+	p.Paragraph(term.Bold.Of(s.Title()))
 	p.Paragraph(term.Faint.Of(s.Subtitle() + ", " + s.Backend + " back end"))
 	p.Line()
 	p.Paragraph(term.Bold.Of(s.Headline()))
@@ -136,13 +132,13 @@ func checks(p *term.Page, s *study.Study, path string) {
 		title = "Checks, of the spec as written: "
 	}
 	p.Wrap(term.Bold.Of(title), term.Plain.Of(study.Tally(s.Checks)+"."))
-	errata := 0
+	errata, reason := 0, ""
 	for _, r := range s.Checks {
 		if r.Passed && r.Erratum != "" {
 			errata++
 		}
 		if !r.Passed || r.Erratum != "" && errata <= mostErrata {
-			claim(p, r)
+			claim(p, r, &reason)
 		}
 	}
 	if errata > mostErrata {
@@ -150,8 +146,9 @@ func checks(p *term.Page, s *study.Study, path string) {
 	}
 }
 
-// claim writes one check: what was claimed, what is true, and why.
-func claim(p *term.Page, r runtime.CheckResult) {
+// claim writes one check: what was claimed, what is true, and why, unless the
+// reason is the same as the last.
+func claim(p *term.Page, r runtime.CheckResult, reason *string) {
 	label := term.Green.Of("  holds    ")
 	switch {
 	case !r.Passed:
@@ -167,5 +164,8 @@ func claim(p *term.Page, r runtime.CheckResult) {
 		text += ": " + truth
 	}
 	p.Wrap(label, term.Plain.Of(text))
-	p.Wrap(term.Plain.Of(strings.Repeat(" ", len(label.Text))), term.Faint.Of(r.Erratum))
+	if r.Erratum != *reason {
+		p.Wrap(term.Plain.Of(strings.Repeat(" ", len(label.Text))), term.Faint.Of(r.Erratum))
+	}
+	*reason = r.Erratum
 }

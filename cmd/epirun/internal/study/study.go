@@ -1,5 +1,5 @@
 // Package study gathers what is shown about a model, and says in plain words
-// what it means. The screen and the JSON are two views of one Study.
+// what it means. The screen, the report and the JSON are views of one Study.
 package study
 
 import (
@@ -26,6 +26,10 @@ type Study struct {
 	Scenarios []Case         // all of them, the chosen one included
 	Checks    []runtime.CheckResult
 	Warnings  []spec.Diagnostic
+
+	// These are there after Examine.
+	Controls []runtime.Control
+	Working  *model.Working
 }
 
 // Case is one scenario.
@@ -38,15 +42,36 @@ type Case struct {
 // Course is what the total of the infected states does in a run.
 type Course struct{ Start, Peak, PeakTime, Final float64 }
 
-// Of returns a study that holds only an analysis.
-func Of(m *compiler.Model, analysis *runtime.Analysis, options runtime.Options) *Study {
-	return &Study{Compiled: m, Model: (*model.Sealed)(m).Open(), Options: options, Case: Case{Analysis: analysis}}
+func of(m *compiler.Model, options runtime.Options) *Study {
+	return &Study{Compiled: m, Model: (*model.Sealed)(m).Open(), Options: options}
+}
+
+// Analyze returns a study that holds only an analysis.
+func Analyze(ctx context.Context, m *compiler.Model, options runtime.Options) (s *Study, err error) {
+	s = of(m, options)
+	s.Analysis, err = runtime.Analyze(ctx, m, options)
+	return s, err
+}
+
+// Examine returns a study that holds only an analysis in full.
+func Examine(ctx context.Context, m *compiler.Model, options runtime.Options) (*Study, error) {
+	s := of(m, options)
+	return s, s.Examine(ctx)
+}
+
+// Examine adds the formulas, proofs, controls and infeasible equilibria.
+func (s *Study) Examine(ctx context.Context) error {
+	e, err := runtime.Examine(ctx, s.Compiled, s.Options)
+	if err == nil {
+		s.Analysis, s.Controls, s.Working = &e.Analysis, e.Controls, (*model.SealedWorking)(e.Working).Open()
+	}
+	return err
 }
 
 // Run analyses and runs every scenario, and tests the claims. A run that fails
 // is recorded in its Case, so that the rest can still be shown.
 func Run(ctx context.Context, m *compiler.Model, options runtime.Options) (*Study, error) {
-	s, names := Of(m, nil, options), m.Scenarios()
+	s, names := of(m, options), m.Scenarios()
 	options.Warn = nil
 	chosen, fault := s.Model.FindScenario(cmp.Or(options.Scenario, model.BaseScenario))
 	if fault != nil {
@@ -83,6 +108,11 @@ func asWritten(o runtime.Options) runtime.Options {
 // Changed reports whether the options change the values or the span.
 func (s *Study) Changed() bool {
 	return len(s.Options.Set) > 0 || s.Options.Start != nil || s.Options.Stop != nil
+}
+
+// IsSet reports whether the scenario or the options give a quantity a new value.
+func (s *Study) IsSet(name string) bool {
+	return slices.ContainsFunc(s.Working.Overrides, func(o model.Override) bool { return s.Model.Quantity(o.Kind, o.Index).Name == name })
 }
 
 // Span returns the time that a scenario's run covers.
@@ -170,6 +200,11 @@ func (s *Study) InfectedGroup() Group {
 		}
 	}
 	return g
+}
+
+// Total returns a measure that adds up a group.
+func (s *Study) Total(g Group) string {
+	return strings.Join(s.terms(s.Model.StateNames(g.States), true), " + ")
 }
 
 func setOf(names []string) map[string]bool {

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -113,7 +114,7 @@ func (s *Study) Story() string {
 		return fmt.Sprintf("In this run infection starts at %s and is %s.", Digits(c.Start, 4), end)
 	case c.Peak-c.Start <= near:
 		return fmt.Sprintf("In this run infection falls from %s to %s.", Digits(c.Start, 4), end)
-	case c.Peak-c.Final <= near:
+	case c.Peak-c.Final <= 100*near:
 		return fmt.Sprintf("In this run infection rises from %s to %s.", Digits(c.Start, 4), end)
 	}
 	return fmt.Sprintf("In this run infection rises from %s to a peak of %s at t = %s, and is %s.", Digits(c.Start, 4), Digits(c.Peak, 4), Digits(c.PeakTime, 4), end)
@@ -153,7 +154,9 @@ func (s *Study) Notes() (notes []string) {
 		if slices.ContainsFunc(e.State, math.IsNaN) {
 			add("A dash marks a compartment that only fills, and has no resting value.")
 		}
-		missing = append(missing, e.NoStability)
+		if e.Feasible {
+			missing = append(missing, e.NoStability)
+		}
 	}
 	for _, d := range missing {
 		if d != nil && (s.NoR0 == nil || d.Message != s.NoR0.Message) {
@@ -165,21 +168,43 @@ func (s *Study) Notes() (notes []string) {
 
 // EquilibriumName is "endemic", or "endemic 2" if there are several.
 func (s *Study) EquilibriumName(index int) string {
-	kind, number, count := s.Equilibria[index].Kind, 0, 0
+	kindOf := func(e runtime.Equilibrium) string {
+		switch {
+		case !e.Feasible:
+			return "infeasible"
+		case len(s.Infected) == 0:
+			return "equilibrium"
+		}
+		return e.Kind
+	}
+	kind, number, count := kindOf(s.Equilibria[index]), 0, 0
 	for i, e := range s.Equilibria {
-		if e.Kind == kind {
+		if kindOf(e) == kind {
 			if count++; i == index {
 				number = count
 			}
 		}
 	}
-	if len(s.Infected) == 0 {
-		kind = "equilibrium"
-	}
 	if count > 1 {
 		return fmt.Sprint(kind, " ", number)
 	}
 	return kind
+}
+
+// Title is the model's name, with its title if it has one.
+func (s *Study) Title() string {
+	if s.Model.Title == "" {
+		return s.Model.Name
+	}
+	return s.Model.Name + ": " + s.Model.Title
+}
+
+// Reason gives an error as a clause.
+func Reason(err error) string {
+	if list, ok := errors.AsType[spec.Diagnostics](err); ok {
+		return list[0].Message
+	}
+	return err.Error()
 }
 
 // Subtitle says what was run.

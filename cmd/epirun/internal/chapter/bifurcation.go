@@ -1,0 +1,110 @@
+package chapter
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/study"
+	"epirun/internal/diag"
+	"epirun/runtime"
+)
+
+// Bifurcation returns what a diagram shows, in words and tables.
+func Bifurcation(ctx context.Context, s *study.Study, d *runtime.Diagram) *document.Document {
+	w := newWriter(ctx, s, false)
+	w.specialPoints(d)
+	table := document.Table{Align: "lrrlr", Head: headings("Branch", "from", "to", "Stability", "Largest "+w.height().Name)}
+	for _, branch := range d.Branches {
+		for _, part := range stretches(branch.Points) {
+			top := slices.Max(mapped(part, func(p runtime.BranchPoint) float64 { return w.height().Sum(p.State) }))
+			table.Rows = append(table.Rows, []document.Paragraph{
+				plain(w.branchName(branch)), w.number(part[0].Value), w.number(part[len(part)-1].Value), plain(part[len(part)/2].Stability), w.number(top),
+			})
+		}
+	}
+	if len(table.Rows) > 0 {
+		w.add(table)
+	}
+	return w.doc
+}
+
+func (w *writer) branchName(b runtime.Branch) string {
+	if len(w.Infected) == 0 {
+		return "equilibrium"
+	}
+	return b.Kind
+}
+
+// stretches cuts a branch where its stability changes.
+func stretches(points []runtime.BranchPoint) (parts [][]runtime.BranchPoint) {
+	isUnstable := func(k int) bool { return points[k].Stability == "unstable" || points[k+1].Stability == "unstable" }
+	start := 0
+	for k := 1; k < len(points); k++ {
+		if k == len(points)-1 || isUnstable(k) != isUnstable(k-1) {
+			if part := points[start : k+1]; k > start+1 || math.Abs(points[k].Value-points[start].Value) > 1e-9*math.Abs(points[k].Value) {
+				parts = append(parts, part)
+			}
+			start = k
+		}
+	}
+	return parts
+}
+
+func (w *writer) bifurcation() {
+	vary, err := w.DefaultRange()
+	if err != nil {
+		return
+	}
+	w.section("Bifurcations")
+	d, err := runtime.Bifurcate(w.ctx, w.Compiled, vary, w.Options)
+	if err != nil {
+		w.add(prose("The equilibria were not followed: " + study.Reason(err) + "."))
+		return
+	}
+	w.specialPoints(d)
+	w.add(w.Bifurcation(d, w.height()))
+}
+
+func (w *writer) specialPoints(d *runtime.Diagram) {
+	w.say("The feasible equilibria were followed by pseudo-arclength continuation, as $ goes from $ to $. "+
+		"Branches were searched for at 17 values and beside each crossing, which does not prove that there are no more.", d.Parameter, study.Number(d.Low), study.Number(d.High))
+	var list document.List
+	for _, point := range d.Points {
+		p := append(document.Paragraph{{Style: document.Strong, Text: pointNames[point.Type]}}, w.sentence(" at $", d.Parameter+" == "+study.Digits(point.Value, 7))...)
+		if !math.IsNaN(point.R0) {
+			p = append(p, w.sentence(", where $", "R0 == "+study.Number(point.R0))...)
+		}
+		list = append(list, append(p, w.meaning(point)...))
+	}
+	if len(list) == 0 {
+		list = document.List{prose("No bifurcation was found on " + diag.Count(len(d.Branches), "branch") + " in this range.")}
+	}
+	w.add(append(list, mapped(d.Notes, prose)...))
+	if slices.ContainsFunc(d.Points, func(p runtime.Bifurcation) bool { return !math.IsNaN(p.A) }) {
+		w.say("Near R0 = 1, the total x of the infected obeys dx/dt = a x²/2 + b x φ, where φ is the change in the parameter (Castillo-Chavez and Song 2004).")
+	}
+}
+
+var pointNames = map[string]string{"transcritical": "Transcritical", "fold": "Fold", "hopf": "Hopf", "branch": "Branch point"}
+
+func (w *writer) meaning(point runtime.Bifurcation) document.Paragraph {
+	coefficients := fmt.Sprintf("The centre-manifold coefficients are a = %s and b = %s.", study.Number(point.A), study.Number(point.B))
+	switch {
+	case point.Direction == "forward":
+		return prose(". It is forward: the endemic branch begins above R0 = 1. " + coefficients)
+	case point.Direction == "backward":
+		return prose(". It is backward: the endemic branch reaches below R0 = 1, so bringing R0 just below 1 need not end the disease. " + coefficients)
+	case point.A == 0:
+		return prose(". Its direction is not decided at second order. " + coefficients)
+	case point.Type == "fold":
+		return prose(". Two equilibria meet and vanish.")
+	case point.Type == "hopf":
+		return prose(". Cycles of period " + study.Number(point.Period) + " are born.")
+	case w.InfectedGroup().Sum(point.State) == 0 && len(w.Infected) > 0 && math.Abs(point.R0-1) < 1e-6:
+		return prose(". It has no direction: the disease-free state is one of a continuum or does not rest, or several strains cross at once.")
+	}
+	return prose(". Two branches cross.")
+}

@@ -1,0 +1,193 @@
+package chapter
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/study"
+	"epirun/cmd/epirun/internal/typeset"
+	"epirun/internal/diag"
+	"epirun/internal/model"
+	"epirun/runtime"
+)
+
+func (w *writer) equilibria() {
+	const perTable, mostInDetail = 4, 8
+	w.section("Equilibria and their stability")
+	for first := 0; first < min(len(w.Equilibria), 4*perTable); first += perTable {
+		w.equilibriumTable(first, min(first+perTable, len(w.Equilibria)))
+	}
+	if len(w.Equilibria) == 0 {
+		w.say("No equilibrium was found.")
+	}
+	if w.NoSearch == nil {
+		w.say("They were searched for by Newton's method, with each set of strains present: from a sweep over the amount of infection, and from scattered starts. That does not prove that there are no more.")
+	}
+	if slices.ContainsFunc(w.Equilibria, func(e runtime.Equilibrium) bool { return !e.Feasible }) {
+		w.say("An infeasible one solves the equations but has a negative compartment, so no population can be in it.")
+	}
+	w.endemicFormulas()
+	if names := w.Compiled.States(); w.Working.Jacobian != nil {
+		w.subsection("The Jacobian")
+		w.add(slices.Concat(prose("Its rows and columns stand for "), w.names(names), prose(". Any entry that is not given is 0.")))
+		w.matrix("J", names, w.Working.Jacobian, entryOf("J"))
+	}
+	for i, e := range w.Equilibria[:min(len(w.Equilibria), mostInDetail)] {
+		if e.Feasible && e.NoStability == nil {
+			w.stability(i, e)
+		}
+	}
+}
+
+func (w *writer) equilibriumTable(first, end int) {
+	table := document.Table{Align: "l" + strings.Repeat("r", end-first), Head: headings("State")}
+	verdicts, types := headings("Stability"), headings("Type")
+	for i, e := range w.Equilibria[first:end] {
+		table.Head = append(table.Head, plain(w.EquilibriumName(first+i)))
+		verdicts, types = append(verdicts, plain(e.Stability)), append(types, plain(e.Type))
+	}
+	groups := w.Rows(mostRows)
+	for _, g := range groups[:min(len(groups), 2*mostRows)] {
+		row := []document.Paragraph{w.cell(g.Name)}
+		for _, e := range w.Equilibria[first:end] {
+			row = append(row, w.numeral(study.Digits(g.Sum(e.State), 7)))
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	table.Rows = append(table.Rows, verdicts, types)
+	w.add(table)
+}
+
+func (w *writer) endemicFormulas() {
+	f := w.Working.Formulas
+	if len(f.Endemic) == 0 && f.NoEndemic != "" && slices.ContainsFunc(w.Equilibria, func(e runtime.Equilibrium) bool { return e.Kind == "endemic" && e.Feasible }) {
+		w.add(prose("The endemic state is given in numbers only: " + f.NoEndemic + "."))
+	}
+	if len(f.Endemic) > 0 {
+		w.subsection("The endemic state in closed form")
+	}
+	for _, e := range f.Endemic {
+		opening := prose("Where all its values are positive, an endemic state ")
+		if len(e.Absent) > 0 {
+			opening = slices.Concat(prose("Where its other values are positive, an endemic state without "), w.names(w.Model.StateNames(e.Absent)), plain(" "))
+		}
+		if e.Unknown == "" {
+			w.add(append(opening, prose("is")...))
+			w.equations(mapped(w.Compiled.States(), call("endemic")), e.Values)
+		} else {
+			w.implicitSolution(opening, e)
+		}
+	}
+}
+
+func (w *writer) implicitSolution(opening document.Paragraph, e model.EndemicFormula) {
+	unknown, values, lefts := e.Unknown, slices.Clone(e.Values), w.Compiled.States()
+	named := unknown
+	if strings.Contains(unknown, "/") {
+		unknown = w.setter.Unused("x", "y", "u", "xi")
+		named = unknown + " == " + e.Unknown
+	}
+	for i, value := range values {
+		if value == lefts[i] {
+			values[i] = ""
+		} else if unknown != e.Unknown {
+			values[i] = strings.ReplaceAll(value, "("+e.Unknown+")", unknown)
+		}
+	}
+	letter := w.setter.Unused("A", "B", "C", "P")
+	var coefficients []string
+	for k := range e.Polynomial {
+		coefficients = append(coefficients, letter+"_"+strconv.Itoa(len(e.Polynomial)-1-k))
+	}
+	w.add(append(opening, w.sentence("has $ as a root of", named)...), document.Equations{w.equation("=", polynomial(coefficients, unknown), "0")}, plain("with"))
+	w.equations(coefficients, e.Polynomial)
+	w.say("The other states follow from it:")
+	w.equations(lefts, values)
+}
+
+// polynomial writes one from its coefficients, highest power first.
+func polynomial(coefficients []string, unknown string) string {
+	var terms []string
+	for k, c := range coefficients {
+		switch power := len(coefficients) - 1 - k; {
+		case c == "0":
+		case power == 0:
+			terms = append(terms, c)
+		case power == 1:
+			terms = append(terms, strings.TrimPrefix(c+"*", "1*")+unknown)
+		default:
+			terms = append(terms, strings.TrimPrefix(c+"*", "1*")+unknown+"^"+strconv.Itoa(power))
+		}
+	}
+	return strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
+}
+
+func (w *writer) stability(index int, e runtime.Equilibrium) {
+	name := w.EquilibriumName(index)
+	w.subsection(strings.ToUpper(name[:1]) + name[1:] + ": " + e.Stability + " " + e.Type)
+	if len(e.State) <= 8 || !w.withFigures && len(e.State) <= largestMatrix {
+		w.matrix("J", w.Compiled.States(), numerals(e.Jacobian), nil)
+	}
+	if len(e.Eigenvalues) == 0 {
+		w.say("Every direction is conserved or lies along a continuum, so there is no eigenvalue to judge by.")
+		return
+	}
+	var values []string
+	for _, v := range e.Eigenvalues[:min(len(e.Eigenvalues), largestMatrix)] {
+		values = append(values, study.Complex(v))
+	}
+	p := prose("The eigenvalues are ")
+	switch {
+	case len(values) < len(e.Eigenvalues):
+		p = prose(fmt.Sprintf("Of the %d eigenvalues, those furthest to the right are ", len(e.Eigenvalues)))
+	case len(values) == 1:
+		p = prose("The eigenvalue is ")
+	}
+	for _, span := range w.names(values) {
+		if strings.HasSuffix(span.Text, "i") {
+			span.Box = new(typeset.Setter).Formula(strings.TrimSuffix(span.Text, "i") + "*i")
+		}
+		p = append(p, span)
+	}
+	p = append(p, plain(".")...)
+	if left := len(e.State) - len(e.Eigenvalues); left > 0 {
+		p = append(p, prose(" That leaves out "+diag.Count(left, "direction")+": conserved totals, compartments that no rate reads, and any continuum.")...)
+	}
+	if w.add(p); e.Routh != nil && len(e.Eigenvalues) <= largestMatrix {
+		w.routh(e)
+	}
+}
+
+func (w *writer) routh(e runtime.Equilibrium) {
+	r, degree, lambda := e.Routh, len(e.Eigenvalues), w.setter.Unused("lambda", "z", "s", "zeta")
+	w.add(plain("The characteristic polynomial is"), document.Equations{w.math(polynomial(mapped(e.Polynomial, study.Number), lambda))})
+	table := document.Table{Align: "l" + strings.Repeat("r", len(r.Rows[0])+1), Head: make([]document.Paragraph, len(r.Rows[0])+2)}
+	table.Head[0], table.Head[1], table.Head[len(table.Head)-1] = plain("Row"), plain("Routh table"), plain("Hurwitz determinant")
+	for k, entries := range r.Rows {
+		row := make([]document.Paragraph, len(table.Head))
+		row[0] = w.cell(lambda + "^" + strconv.Itoa(degree-k))
+		copy(row[1:], mapped(entries, w.number))
+		if 0 < k && k <= len(r.Hurwitz) {
+			row[len(row)-1] = w.number(r.Hurwitz[k-1])
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	var p document.Paragraph
+	for _, k := range r.ZeroPivots {
+		p = append(p, w.sentence("Row $ began with 0, so a tiny positive number stands there. ", lambda+"^"+strconv.Itoa(degree-k))...)
+	}
+	for _, k := range r.ZeroRows {
+		p = append(p, w.sentence("Row $ was all 0, so it holds the derivative of the row above, whose roots lie opposite each other about 0. ", lambda+"^"+strconv.Itoa(degree-k))...)
+	}
+	verdict := "The first column changes sign " + diag.Count(r.SignChanges, "time") + ", once for each eigenvalue with a positive real part: the equilibrium is unstable."
+	switch {
+	case r.Stable:
+		verdict = "The first column and the Hurwitz determinants are all positive: the equilibrium is locally asymptotically stable."
+	case r.SignChanges == 0:
+		verdict = "No eigenvalue has a positive real part, but some lie on the imaginary axis: the case is marginal, and the linearisation does not decide it."
+	}
+	w.add(table, append(p, prose(strings.Replace(verdict, "1 time, once for each", "once, for the one", 1))...))
+}

@@ -1,0 +1,121 @@
+package document
+
+import (
+	"fmt"
+	"strings"
+
+	"epirun/cmd/epirun/internal/typeset"
+)
+
+const latexPreamble = `\documentclass[a4paper]{article}
+\usepackage[margin=24mm]{geometry}
+\usepackage{amsmath,array,graphicx,longtable}
+\setcounter{MaxMatrixCols}{20}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.6em}
+\setlength{\emergencystretch}{4em}
+\setlength{\LTleft}{0pt}
+\renewcommand{\arraystretch}{1.2}
+% The usual dollar sign needs a font that a small installation lacks.
+\renewcommand{\textdollar}{{\upshape\char36}}
+\newcounter{picture}
+% Shrinks what would run into the margin.
+\newcommand{\fit}[1]{\sbox0{#1}\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi}
+`
+
+type latexWriter struct {
+	strings.Builder
+	folder string
+}
+
+// LaTeX returns a document for pdflatex. It expects each figure as a PDF file in folder.
+func (d *Document) LaTeX(folder string) string {
+	w := &latexWriter{folder: folder}
+	fmt.Fprintf(w, "%s\\begin{document}\n{\\LARGE\\raggedright %s\\par}\n\n%s\n\n", latexPreamble, typeset.EscapeLaTeX(d.Title), typeset.EscapeLaTeX(d.Subtitle))
+	d.writeTo(w)
+	return w.String() + "\\end{document}\n"
+}
+
+// breakable lets a line end after an operator, as a formula in typewriter type has few spaces.
+var breakable = strings.NewReplacer("{*}", `{*}\allowbreak{}`, "/", `/\allowbreak{}`, `\_`, `\char95{}`, `\textasciicircum{}`, `\char94{}`)
+
+func latexText(p Paragraph) string {
+	return strings.Join(mapped(p, func(s Span) string {
+		switch s.Style {
+		case Strong:
+			return `\textbf{` + typeset.EscapeLaTeX(s.Text) + "}"
+		case Code:
+			return `{\small\ttfamily ` + breakable.Replace(typeset.EscapeLaTeX(s.Text)) + "}"
+		case Math:
+			return `\(` + s.Box.OneLine().LaTeX() + `\)`
+		}
+		return typeset.EscapeLaTeX(s.Text)
+	}), "")
+}
+
+func (w *latexWriter) heading(h Heading) {
+	command := "section"
+	if h.Minor {
+		command = "subsection*"
+	}
+	fmt.Fprintf(w, "\\%s{%s}\n\n", command, latexText(h.Text))
+}
+
+func (w *latexWriter) paragraph(p Paragraph) { fmt.Fprintf(w, "%s\n\n", latexText(p)) }
+
+func (w *latexWriter) list(l List) {
+	fmt.Fprintf(w, "\\begin{itemize}\\setlength{\\itemsep}{0pt}\n\\item %s\n\\end{itemize}\n\n", strings.Join(mapped(l, latexText), "\n\\item "))
+}
+
+func (w *latexWriter) equations(list Equations) {
+	for _, e := range list {
+		fmt.Fprintf(w, "\\fit{\\quad\\(\\displaystyle %s\\)}\n\n", latexEquation(e.Box))
+	}
+}
+
+func (w *latexWriter) matrix(m Matrix) {
+	stretch := 1.2
+	if strings.Contains(latexMatrix(m), `\frac`) {
+		stretch = 2.1
+	}
+	fmt.Fprintf(w, "\\fit{\\renewcommand{\\arraystretch}{%g}\\quad\\(%s\\)}\n\n", stretch, latexMatrix(m))
+}
+
+// table shares among the columns that wrap what the others leave of the line.
+func (w *latexWriter) table(t Table) {
+	const letterWidth, padding = 0.0115, 0.028 // of the line
+	widths, left, wanted := make([]float64, len(t.Head)), 1.0, 0.0
+	for i := range widths {
+		for _, row := range append([][]Paragraph{t.Head}, t.Rows...) {
+			if i < len(row) {
+				widths[i] = max(widths[i], letterWidth*min(float64(len([]rune(row[i].String()))+1), 60))
+			}
+		}
+		if left -= padding; t.Align[i] == 'w' {
+			wanted += widths[i]
+		} else {
+			left -= widths[i]
+		}
+	}
+	columns := ""
+	for i, width := range widths {
+		if t.Align[i] == 'w' {
+			columns += fmt.Sprintf(`>{\raggedright\arraybackslash}p{%.3f\linewidth}`, width*min(1.1, max(left, 0.2)/wanted))
+		} else {
+			columns += t.Align[i : i+1]
+		}
+	}
+	row := func(cells []Paragraph) string { return strings.Join(mapped(cells, latexText), " & ") + " \\\\\n" }
+	head, body := "\\hline\n"+row(t.Head)+"\\hline\n", strings.Join(mapped(t.Rows, row), "")+"\\hline\n"
+	if wanted == 0 && len(t.Rows) <= 24 {
+		fmt.Fprintf(w, "\\fit{\\begin{tabular}{%s}\n%s%s\\end{tabular}}\n\n", columns, head, body)
+	} else {
+		fmt.Fprintf(w, "\\begin{longtable}{%s}\n%s\\endhead\n%s\\end{longtable}\n\n", columns, head, body)
+	}
+}
+
+// figure stays where it is, as floats would drift far from so little text.
+func (w *latexWriter) figure(f Figure) {
+	fmt.Fprintf(w, "\\begin{minipage}{\\linewidth}\\stepcounter{picture}\n\\centerline{\\includegraphics[width=%.0fbp,height=0.8\\textheight,keepaspectratio]{%s/%s.pdf}}\n\\smallskip{\\small\\textbf{Figure \\thepicture.} %s}\n\\end{minipage}\n\n",
+		min(f.Width.Points(), 455), w.folder, f.Name, latexText(f.Caption))
+}

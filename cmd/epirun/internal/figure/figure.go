@@ -1,0 +1,81 @@
+// Package figure draws results on gonum/plot, as SVG, PNG or PDF.
+package figure
+
+import (
+	"bytes"
+	"image/color"
+	"io"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Figure is a drawing that can be made in any format.
+type Figure struct {
+	Width, Height vg.Length
+	Draw          func(draw.Canvas)
+}
+
+// Formats lists the extensions that Write takes.
+var Formats = []string{"svg", "png", "pdf"}
+
+// The width of a journal's page, less its margins.
+const pageWidth vg.Length = 440
+
+// The palette of Okabe and Ito (2008), which the colour-blind can tell apart.
+var (
+	Blue       = color.RGBA{0, 114, 178, 255}
+	Vermillion = color.RGBA{213, 94, 0, 255}
+	green      = color.RGBA{0, 158, 115, 255}
+	orange     = color.RGBA{230, 159, 0, 255}
+	purple     = color.RGBA{204, 121, 167, 255}
+	skyBlue    = color.RGBA{86, 180, 233, 255}
+	Ink        = color.RGBA{30, 30, 30, 255}
+	grey       = color.RGBA{165, 165, 165, 255}
+	faint      = color.RGBA{232, 232, 232, 255}
+
+	palette = []color.Color{Blue, Vermillion, green, orange, purple, skyBlue, Ink}
+	dashes  = [][]vg.Length{nil, {6, 2.5}, {1.5, 2}, {7, 2, 1.5, 2}}
+)
+
+// seriesStyle varies the dashes too, so that a figure survives printing in grey.
+func seriesStyle(k int) draw.LineStyle {
+	return draw.LineStyle{Color: palette[k%len(palette)], Width: 1.4, Dashes: dashes[k%len(dashes)]}
+}
+
+func (f Figure) paint(canvas vg.CanvasSizer) {
+	c := draw.New(canvas)
+	c.FillPolygon(color.White, []vg.Point{{}, {X: f.Width}, {X: f.Width, Y: f.Height}, {Y: f.Height}})
+	f.Draw(c)
+}
+
+// Write draws the figure in one of the Formats.
+func (f Figure) Write(w io.Writer, format string) (err error) {
+	switch format {
+	case "png":
+		const dpi, mostPixels = 300, 5000
+		canvas := vgimg.NewWith(vgimg.UseWH(f.Width, f.Height), vgimg.UseDPI(max(1, min(dpi, int(mostPixels*vg.Inch/max(f.Width, f.Height))))))
+		f.paint(canvas)
+		_, err = vgimg.PngCanvas{Canvas: canvas}.WriteTo(w)
+	case "pdf":
+		canvas := newPDF(f.Width, f.Height)
+		f.paint(canvas)
+		err = canvas.doc.Output(w)
+	default:
+		_, err = w.Write(f.SVG())
+	}
+	return err
+}
+
+// SVG returns the figure as one svg element, which is a whole file too.
+func (f Figure) SVG() []byte {
+	canvas := vgsvg.New(f.Width, f.Height)
+	f.paint(canvas)
+	var b bytes.Buffer
+	_, _ = canvas.WriteTo(&b) // a buffer cannot fail
+	text := b.Bytes()[bytes.Index(b.Bytes(), []byte("<svg")):]
+	// Times has the same widths, and every reader has one of the two.
+	return bytes.ReplaceAll(text, []byte(`"font-family:Liberation Serif`), []byte(`"font-family:Liberation Serif,Times New Roman,Times,serif`))
+}

@@ -1,0 +1,164 @@
+package figure
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"epirun/cmd/epirun/internal/typeset"
+	"epirun/runtime"
+)
+
+var runStyle = draw.LineStyle{Color: Blue, Width: 1.2}
+
+// Phase draws a portrait in two or three dimensions.
+func Phase(portrait *runtime.Portrait, labels []Label) Figure {
+	if len(labels) == 3 {
+		return space(portrait, labels)
+	}
+	p, keys := newPlot(labels[0], labels[1]), orbitKeys(portrait)
+	low, high := extent(portrait)
+	setRange(&p.X, low[0], high[0])
+	setRange(&p.Y, low[1], high[1])
+	if field := portrait.Field; field != nil {
+		p.Add(layer(func(c draw.Canvas, to func(x, y float64) vg.Point) { drawField(c, to, field) }))
+		for axis, style := range []draw.LineStyle{{Color: green, Width: 1.1, Dashes: dashes[1]}, {Color: Vermillion, Width: 1.1, Dashes: dashes[3]}} {
+			lines := nullclines(field, axis)
+			if len(lines) > 0 {
+				keys = append(keys, lineKey(Words("d")+labels[axis]+Words("/d")+encode(typeset.Run{Text: "t", Italic: true})+Words(" = 0"), style))
+			}
+			p.Add(layer(func(c draw.Canvas, to func(x, y float64) vg.Point) {
+				for _, line := range lines {
+					points := make([]vg.Point, len(line))
+					for k, at := range line {
+						points[k] = to(at[0], at[1])
+					}
+					Stroke(c, style, points)
+				}
+			}))
+		}
+	}
+	p.Add(layer(func(c draw.Canvas, to func(x, y float64) vg.Point) {
+		drawOrbits(c, portrait, func(at []float64) vg.Point { return to(at[0], at[1]) })
+	}))
+	return framed(p, keys, 300)
+}
+
+// extent is the box that holds the field, the runs and the equilibria, and zero.
+func extent(portrait *runtime.Portrait) (low, high [3]float64) {
+	include := func(axis int, v float64) { low[axis], high[axis] = min(low[axis], v), max(high[axis], v) }
+	for axis, state := range portrait.Axes {
+		for _, run := range portrait.Runs {
+			for _, at := range run.Points {
+				include(axis, at[axis])
+			}
+		}
+		for _, e := range portrait.Equilibria {
+			include(axis, e.State[state])
+		}
+	}
+	if f := portrait.Field; f != nil {
+		include(0, slices.Max(f.X))
+		include(1, slices.Max(f.Y))
+	}
+	return low, high
+}
+
+func orbitKeys(portrait *runtime.Portrait) []key {
+	keys := startMarker.withKey([]key{lineKey(Words("run"), runStyle)})
+	for _, e := range portrait.Equilibria {
+		keys = markers[e.Stability].withKey(keys)
+	}
+	return keys
+}
+
+func drawOrbits(c draw.Canvas, portrait *runtime.Portrait, place func([]float64) vg.Point) {
+	for _, run := range portrait.Runs {
+		points, travelled := make([]vg.Point, len(run.Points)), make([]vg.Length, len(run.Points))
+		for k, at := range run.Points {
+			if points[k] = place(at); k > 0 {
+				travelled[k] = travelled[k-1] + length(points[k].Sub(points[k-1]))
+			}
+		}
+		Stroke(c, runStyle, points)
+		if whole := travelled[len(points)-1]; whole > 20 {
+			k, _ := slices.BinarySearch(travelled, min(whole/2, 110))
+			Arrowhead(c, runStyle, points[k], points[k].Sub(points[k-1]), 7.5)
+		}
+		startMarker.draw(c, points[0])
+	}
+	for _, e := range portrait.Equilibria {
+		var at []float64
+		for _, state := range portrait.Axes {
+			at = append(at, e.State[state])
+		}
+		markers[e.Stability].draw(c, place(at))
+	}
+}
+
+// drawField shows directions only, as speeds can differ a millionfold.
+func drawField(c draw.Canvas, to func(x, y float64) vg.Point, f *runtime.Field) {
+	const stride, arrow = 4, 9
+	style := draw.LineStyle{Color: grey, Width: 0.5}
+	width, height := f.X[len(f.X)-1]-f.X[0], f.Y[len(f.Y)-1]-f.Y[0]
+	for i := stride / 2; i < len(f.X); i += stride {
+		for j := stride / 2; j < len(f.Y); j += stride {
+			rate := f.Rates[i][j]
+			speed := math.Hypot(rate[0]/width, rate[1]/height)
+			if !(speed > 0) || math.IsInf(speed, 0) {
+				continue
+			}
+			centre := to(f.X[i], f.Y[j])
+			along := to(f.X[i]+rate[0]/speed, f.Y[j]+rate[1]/speed).Sub(centre)
+			along = along.Scale(arrow / 2.0 / length(along))
+			c.StrokeLines(style, []vg.Point{centre.Sub(along), centre.Add(along.Scale(0.5))})
+			Arrowhead(c, style, centre.Add(along), along, 3.6)
+		}
+	}
+}
+
+// nullclines traces where one rate is zero, by marching squares. gonum's contour
+// plotter cannot skip the cells that have no value.
+func nullclines(f *runtime.Field, axis int) (lines [][][2]float64) {
+	type point = [2]float64
+	links := map[point][]point{}
+	var order []point
+	crossing := func(i, j, k, l int) (point, bool) {
+		a, b := f.Rates[i][j][axis], f.Rates[k][l][axis]
+		share := a / (a - b)
+		return point{f.X[i] + share*(f.X[k]-f.X[i]), f.Y[j] + share*(f.Y[l]-f.Y[j])}, (a < 0) != (b < 0) && !math.IsNaN(share)
+	}
+	for i := range len(f.X) - 1 {
+		for j := range len(f.Y) - 1 {
+			var found []point
+			for _, side := range [][4]int{{i, j, i + 1, j}, {i + 1, j, i + 1, j + 1}, {i, j + 1, i + 1, j + 1}, {i, j, i, j + 1}} {
+				if p, ok := crossing(side[0], side[1], side[2], side[3]); ok {
+					found = append(found, p)
+				}
+			}
+			for ; len(found) >= 2; found = found[2:] {
+				a, b := found[0], found[1]
+				links[a], links[b], order = append(links[a], b), append(links[b], a), append(order, a, b)
+			}
+		}
+	}
+	// Open curves are walked from an end first, which leaves the closed ones.
+	for _, wanted := range []int{1, 2} {
+		for _, at := range order {
+			if len(links[at]) != wanted {
+				continue
+			}
+			line := []point{at}
+			for len(links[at]) > 0 {
+				next := links[at][0]
+				links[at] = links[at][1:]
+				links[next] = slices.DeleteFunc(links[next], func(p point) bool { return p == at })
+				line, at = append(line, next), next
+			}
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}

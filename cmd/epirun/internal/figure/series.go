@@ -1,0 +1,101 @@
+package figure
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Line is values against time.
+type Line struct {
+	Label         Label
+	Times, Values []float64
+}
+
+func (l Line) size() float64 { return max(slices.Max(l.Values), -slices.Min(l.Values)) }
+
+// Panel is lines that share an axis.
+type Panel struct {
+	Label Label
+	Lines []Line
+}
+
+// ByScale gives lines a panel of their own where they would be too flat to read beside the others.
+func ByScale(lines []Line) (panels []Panel) {
+	const flattest, mostPanels = 15, 4
+	sorted := slices.Clone(lines)
+	slices.SortStableFunc(sorted, func(a, b Line) int { return cmp.Compare(b.size(), a.size()) })
+	var tops []float64
+	for _, line := range sorted {
+		if len(tops) == 0 || line.size() > 0 && line.size()*flattest < tops[len(tops)-1] && len(tops) < mostPanels {
+			tops = append(tops, line.size())
+		}
+	}
+	panels = make([]Panel, len(tops))
+	for _, line := range lines {
+		k := len(tops) - 1
+		for tops[k] < line.size() {
+			k--
+		}
+		panels[k].Lines = append(panels[k].Lines, line)
+	}
+	for k, panel := range panels {
+		for i, line := range panel.Lines {
+			if i > 0 {
+				panels[k].Label += Words(", ")
+			}
+			panels[k].Label += line.Label
+		}
+		if panels[k].Label.Width(labelSize) > 105 {
+			panels[k].Label = Words("Size")
+		}
+	}
+	return panels
+}
+
+// Series stacks panels over one time axis. Lines with the same label look the same.
+func Series(time Label, panels []Panel) Figure {
+	var labels []Label
+	plots, keys := make([][]*plot.Plot, len(panels)), make([][]key, len(panels))
+	height, strip := vg.Length(220), vg.Length(0)
+	if len(panels) > 1 {
+		height = 140
+	}
+	for k, panel := range panels {
+		p := newPlot("", panel.Label)
+		if k == len(panels)-1 {
+			p.X.Label.Text = string(time)
+		}
+		start, stop, low, high := panel.Lines[0].Times[0], panel.Lines[0].Times[0], 0.0, 0.0
+		for _, line := range panel.Lines {
+			if !slices.Contains(labels, line.Label) {
+				labels = append(labels, line.Label)
+			}
+			style := seriesStyle(slices.Index(labels, line.Label))
+			start, stop = min(start, line.Times[0]), max(stop, line.Times[len(line.Times)-1])
+			low, high = min(low, slices.Min(line.Values)), max(high, slices.Max(line.Values))
+			keys[k] = append(keys[k], lineKey(line.Label, style))
+			p.Add(layer(func(c draw.Canvas, to func(x, y float64) vg.Point) {
+				points := make([]vg.Point, len(line.Times))
+				for i, t := range line.Times {
+					points[i] = to(t, line.Values[i])
+				}
+				Stroke(c, style, points)
+			}))
+		}
+		setRange(&p.X, start, stop)
+		setRange(&p.Y, low*1.04, high*1.04)
+		plots[k], strip, height = []*plot.Plot{p}, max(strip, legendWidth(keys[k])), max(height, keyHeight*vg.Length(len(keys[k])+1))
+	}
+	return Figure{pageWidth, height*vg.Length(len(panels)) + 20, func(c draw.Canvas) {
+		c = draw.Crop(c, margin, -margin, margin, -margin)
+		for k, row := range plot.Align(plots, draw.Tiles{Rows: len(plots), Cols: 1, PadY: 10, PadRight: strip}, c) {
+			plots[k][0].Draw(row[0])
+			row[0].Max.X = c.Max.X
+			drawLegend(row[0], keys[k], strip)
+		}
+	}}
+}

@@ -1,0 +1,149 @@
+package typeset
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"epirun/internal/diag"
+	"epirun/internal/syntax"
+)
+
+// LineWidth is what fits across a page, in the units of Width.
+const LineWidth = 72
+
+// Width estimates the room that b takes, in letters.
+func (b Box) Width() (width float64) {
+	switch b.kind {
+	case operator:
+		return 2.4
+	case gap:
+		return 0.3
+	case fraction:
+		return max(b.parts[0].Width(), b.parts[1].Width()) + 0.5
+	case scripted:
+		return b.parts[0].Width() + 0.8*max(b.parts[1].Width(), b.parts[2].Width())
+	case root, fenced:
+		width = 1.7
+	case letters:
+		return 1.25
+	}
+	for _, part := range b.parts {
+		width += part.Width()
+	}
+	return width + float64(utf8.RuneCountInString(b.text))
+}
+
+// loose reports whether b must be bracketed to be divided, or to divide, on one line.
+func (b Box) loose(below bool) bool {
+	return below && b.kind == fraction || b.kind == row && slices.ContainsFunc(b.parts, func(part Box) bool {
+		return part.kind == operator && part.text != "·" || below && (part.kind == gap || part.kind == operator) || part.loose(below)
+	})
+}
+
+// slashed returns a fraction as one line.
+func (b Box) slashed() Box {
+	above, below := b.parts[0], b.parts[1]
+	if above.loose(false) {
+		above = join(fenced, above)
+	}
+	if below.loose(true) {
+		below = join(fenced, below)
+	}
+	return join(row, above, leaf(mark, "/"), below)
+}
+
+// atoms takes rows apart, and opens up whatever is wider than limit.
+func (b Box) atoms(list []Box, limit float64) []Box {
+	switch {
+	case b.kind == row:
+		for k, part := range b.parts {
+			if part.edge(-1).kind == fraction && part.edge(-1).Width() > limit && k+1 < len(b.parts) && b.parts[k+1].kind == gap {
+				part = join(fenced, part) // or what follows would seem to be below the line
+			}
+			list = part.atoms(list, limit)
+		}
+		return list
+	case b.Width() <= limit || len(b.parts) == 0:
+		return append(list, b)
+	case b.kind == fraction:
+		return b.slashed().atoms(list, limit)
+	case b.kind == root:
+		return join(scripted, join(fenced, b.parts[0]), Box{}, leaf(number, "1/2")).atoms(list, min(limit, b.Width()-1))
+	case b.kind == fenced:
+		return append(b.parts[0].atoms(append(list, leaf(mark, "[")), limit), leaf(mark, "]"))
+	}
+	list = b.parts[0].atoms(list, min(limit, b.parts[0].Width()-0.1))
+	list[len(list)-1] = join(scripted, list[len(list)-1], b.parts[1], b.parts[2])
+	return list
+}
+
+// Pieces cuts b where a line may break, into parts no wider than about limit.
+func (b Box) Pieces(limit float64) (pieces []Box) {
+	piece := join(row)
+	for _, atom := range b.atoms(nil, limit) {
+		isClosing := atom.edge(0).text == "]"
+		if len(piece.parts) > 1 && !isClosing && piece.Width()+atom.Width() > limit+3 || len(piece.parts) > 0 && atom.kind == operator {
+			pieces, piece = append(pieces, piece), join(row)
+		}
+		piece.parts = append(piece.parts, atom)
+	}
+	return append(pieces, piece)
+}
+
+// Lines breaks b into lines no wider than about limit.
+func (b Box) Lines(limit float64) (lines []Box) {
+	for _, piece := range b.Pieces(limit - 8) {
+		if last := len(lines) - 1; last >= 0 && lines[last].Width()+piece.Width() <= limit {
+			lines[last].parts = append(lines[last].parts, piece)
+		} else {
+			lines = append(lines, join(row, piece))
+		}
+	}
+	return lines
+}
+
+// Abbreviation is a name for a part of a formula.
+type Abbreviation struct{ Name, Formula string }
+
+// Abbreviate names the sums that long formulas repeat, as letter_first and onwards.
+func (s *Setter) Abbreviate(formulas []string, letter string, first int) (short []string, names []Abbreviation) {
+	const mostNames, leastSaving = 6, 25
+	short = slices.Clone(formulas)
+	for len(names) < mostNames && slices.ContainsFunc(short, func(f string) bool { return s.Formula(f).Width() > 0.6*LineWidth }) {
+		var sums []string
+		for _, formula := range short {
+			if e, fault := syntax.Parse(diag.Argument("", formula)); fault == nil {
+				sums = appendSums(sums, e)
+			}
+		}
+		all := strings.Join(short, "\n")
+		saving := func(sum string) int { return (strings.Count(all, sum) - 1) * (len(sum) - 4) }
+		if len(sums) == 0 {
+			break
+		}
+		best := slices.MaxFunc(sums, func(a, b string) int { return cmp.Compare(saving(a), saving(b)) })
+		if saving(best) < leastSaving {
+			break
+		}
+		name := letter + "_" + strconv.Itoa(first+len(names))
+		for i := range short {
+			short[i] = strings.ReplaceAll(short[i], best, "("+name+")")
+		}
+		names = append(names, Abbreviation{name, best[1 : len(best)-1]})
+	}
+	return short, names
+}
+
+// appendSums lists the sums in e, each in brackets.
+func appendSums(sums []string, e *syntax.Expr) []string {
+	if text := e.At.String(); binding(e) == additive && e.Kind == syntax.Binary && !(strings.HasPrefix(text, "1 - ") && e.Args[1].Kind == syntax.Name) && !strings.HasPrefix(text, "R0") {
+		sums = append(sums, "("+text+")")
+	}
+	for _, argument := range e.Args {
+		sums = appendSums(sums, argument)
+	}
+	return sums
+}

@@ -1,0 +1,127 @@
+package typeset
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"epirun/internal/diag"
+	"epirun/internal/model"
+	"epirun/internal/syntax"
+)
+
+// Setter knows how one model's names are set.
+type Setter struct {
+	names map[string]Box
+}
+
+// New returns a setter that uses the spec's symbols. Names that would look
+// alike, such as beta1 and beta_1, are both set as they were typed.
+func New(m *model.Model) *Setter {
+	s, looks := &Setter{names: map[string]Box{}}, map[string]string{}
+	for _, d := range slices.Concat(m.Written.Compartments, m.Written.Parameters, m.Written.Variables) {
+		e, fault := syntax.Parse(d.Target)
+		if fault != nil {
+			continue
+		}
+		b := spell(e.Name)
+		if written := strings.NewReplacer(`\`, "", "{", "", "}", "", "$", "").Replace(d.Symbol.OneLine()); written != "" {
+			base, sup, _ := strings.Cut(written, "^")
+			if b = spell(base); sup != "" {
+				b = withScripts(b, Box{}, word(sup))
+			}
+		}
+		if other, taken := looks[b.MathML()]; taken {
+			b, s.names[other] = leaf(upright, e.Name), leaf(upright, other)
+		} else {
+			looks[b.MathML()] = e.Name
+		}
+		s.names[e.Name] = b
+	}
+	return s
+}
+
+// Unused returns the first of the candidates that no name of the model begins with.
+func (s *Setter) Unused(candidates ...string) string {
+	for _, candidate := range candidates {
+		look, taken := spell(candidate).edge(0).text, false
+		for _, b := range s.names {
+			taken = taken || b.edge(0).text == look
+		}
+		if !taken {
+			return candidate
+		}
+	}
+	return "aux" + candidates[0]
+}
+
+func (s *Setter) name(e *syntax.Expr) Box {
+	b, known := s.names[e.Name]
+	if !known {
+		b = spell(e.Name)
+	}
+	for _, subscript := range e.Subscripts {
+		b = withScripts(b, label(subscript), Box{})
+	}
+	return b
+}
+
+func label(subscript diag.Text) Box {
+	text := strings.Trim(subscript.OneLine(), `"'`)
+	if utf8.RuneCountInString(text) > 1 && !isDigits(text) {
+		return leaf(upright, text)
+	}
+	return word(text)
+}
+
+var greekNames = strings.Fields("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau upsilon phi chi psi omega")
+
+// greek returns the letter that a word names, or the word.
+func greek(text string) string {
+	name := strings.TrimPrefix(strings.ToLower(text), "var")
+	k := slices.Index(greekNames, name)
+	switch {
+	case k < 0:
+		return text
+	case text[1:] != strings.ToLower(text[1:]):
+		return text
+	case unicode.IsUpper(rune(text[0])):
+		return string(rune('Α' + k))
+	}
+	return string(rune('α' + k))
+}
+
+func isDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
+
+func word(text string) Box {
+	switch text = greek(text); {
+	case isDigits(text):
+		return leaf(number, text)
+	case utf8.RuneCountInString(text) == 1 && unicode.IsLetter([]rune(text)[0]):
+		return leaf(letters, text)
+	}
+	return leaf(upright, text)
+}
+
+var trailingDigits = regexp.MustCompile(`^(\D+)(\d+)$`)
+
+// spell sets theta_d as θ with a subscript d, and beta12 as β with a subscript 12.
+func spell(name string) Box {
+	parts := strings.Split(name, "_")
+	if slices.Contains(parts, "") {
+		return leaf(upright, name)
+	}
+	if match := trailingDigits.FindStringSubmatch(parts[0]); match != nil {
+		parts = slices.Concat(match[1:], parts[1:])
+	}
+	b := word(parts[0])
+	if len(parts) > 1 && utf8.RuneCountInString(b.text) > 2 {
+		return leaf(upright, name) // a name in words, such as en_route
+	}
+	for _, part := range parts[1:] {
+		b = withScripts(b, word(part), Box{})
+	}
+	return b
+}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"epirun/cmd/epirun/internal/chapter"
+	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/figure"
+	"epirun/cmd/epirun/internal/study"
+	"epirun/internal/parallel"
+	"epirun/runtime"
+)
+
+func (a *app) reportCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "report SPEC -o FILE",
+		Short:   "Write the whole analysis as .html, .md or .tex",
+		Long:    "Write the whole analysis as .html, .md or .tex. The HTML is one file. The other two get\ntheir figures in a folder beside them.",
+		Example: "  epirun report specs/siqs.yaml -o siqs.html\n  epirun report specs/svir.yaml -o svir.tex && pdflatex svir.tex",
+		Args:    oneSpec,
+		RunE: func(command *cobra.Command, args []string) error {
+			format, err := a.outputFormat("report.html", "html", "htm", "md", "tex")
+			if err != nil {
+				return err
+			}
+			m, err := load(args[0])
+			if err != nil {
+				return err
+			}
+			s, err := study.Run(command.Context(), m, a.options)
+			if err == nil {
+				err = s.Examine(command.Context())
+			}
+			if err != nil {
+				return err
+			}
+			err = a.writeReport(chapter.Report(command.Context(), s), format, args[0])
+			a.reportStudy(s)
+			return err
+		},
+	}
+	a.addSetting(command)
+	a.addMethod(command)
+	a.addOutput(command)
+	return command
+}
+
+// writeReport writes the figures first, so that a report never lacks them.
+func (a *app) writeReport(doc *document.Document, format, input string) error {
+	if format != "md" && format != "tex" {
+		return a.emit(writeText(doc.HTML()), input)
+	}
+	// The name goes into LaTeX and Markdown, so it holds only what both take as it is.
+	name := strings.Map(func(r rune) rune {
+		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' {
+			return r
+		}
+		return '-'
+	}, strings.TrimSuffix(filepath.Base(a.output), filepath.Ext(a.output))) + "-figures"
+	text, figureFormat := doc.Markdown, "svg"
+	if format == "tex" {
+		text, figureFormat = doc.LaTeX, "pdf"
+	}
+	if _, err := os.Stat(filepath.Dir(a.output)); err != nil {
+		return unwritable(a.output, err)
+	}
+	if err := a.writeFigures(doc, filepath.Join(filepath.Dir(a.output), name), []string{figureFormat}, input); err != nil {
+		return err
+	}
+	return a.emit(writeText(text(name)), input)
+}
+
+func (a *app) writeFigures(doc *document.Document, folder string, formats []string, input string) error {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return unwritable(folder, err)
+	}
+	figures := doc.Figures()
+	errs := make([]error, len(figures)*len(formats))
+	parallel.For(len(errs), a.options.Jobs, func(k int) {
+		f, format := figures[k/len(formats)], formats[k%len(formats)]
+		errs[k] = writeFile(filepath.Join(folder, f.Name+"."+format), func(w io.Writer) error { return f.Write(w, format) }, input)
+	})
+	return cmp.Or(errs...)
+}
+
+// writeFolder writes all that --out promises. A run that failed has no CSV.
+func (a *app) writeFolder(ctx context.Context, folder string, s *study.Study, input string) error {
+	doc := chapter.Report(ctx, s)
+	if err := a.writeFigures(doc, folder, figure.Formats, input); err != nil {
+		return err
+	}
+	if table, err := runtime.Simulate(ctx, s.Compiled, nil, s.Options); err == nil {
+		if err := writeFile(filepath.Join(folder, "simulation.csv"), writeCSV(table), input); err != nil {
+			return err
+		}
+	} else {
+		a.fail(inScenario(err, s.Scenario))
+	}
+	if err := writeFile(filepath.Join(folder, "analysis.json"), writeJSON(newRunJSON(s)), input); err != nil {
+		return err
+	}
+	return writeFile(filepath.Join(folder, "report.html"), writeText(doc.HTML()), input)
+}
