@@ -53,10 +53,12 @@ func Examine(ctx context.Context, m *compiler.Model, options Options) (*Examinat
 	e, working := &Examination{Analysis: *a}, &model.Working{Values: t.Values, Overrides: t.Overrides}
 	// A trial is for one goroutine, so each task has its own.
 	tasks := []func(*trial.Trial){
-		func(t *trial.Trial) { working.Formulas = formulas.Derive(t) },
-		func(t *trial.Trial) { working.Proofs = formulas.Prove(t) },
+		func(t *trial.Trial) {
+			working.Formulas = formulas.Derive(t)
+			working.Assumptions = e.addDetail(t, formulas.Solutions(t, working.Endemic))
+		},
 		func(t *trial.Trial) { e.Controls = controls(t) },
-		func(t *trial.Trial) { working.Assumptions = e.addDetail(t) },
+		func(t *trial.Trial) { working.Proofs = formulas.Prove(t) },
 	}
 	parallel.For(len(tasks), options.Jobs, func(i int) { tasks[i](trial.New(ctx, t.Model, t.Setting)) })
 	if err := ctx.Err(); err != nil {
@@ -66,13 +68,18 @@ func Examine(ctx context.Context, m *compiler.Model, options Options) (*Examinat
 	return e, nil
 }
 
-func (e *Examination) addDetail(t *trial.Trial) []model.Assumption {
+func (e *Examination) addDetail(t *trial.Trial, solutions [][]float64) []model.Assumption {
 	p, err := t.Steady()
 	if err != nil {
 		return nil
 	}
-	for _, infeasible := range p.Infeasible() {
-		e.Equilibria = append(e.Equilibria, describe(infeasible))
+	more := slices.Concat(p.Beyond(solutions), p.Infeasible())
+	for _, feasible := range []bool{true, false} {
+		for _, found := range more {
+			if found.Feasible() == feasible {
+				e.Equilibria = append(e.Equilibria, describe(found))
+			}
+		}
 	}
 	for i := range e.Equilibria {
 		e.Equilibria[i].addRouth()

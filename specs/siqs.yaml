@@ -32,9 +32,11 @@ parameters:
 variables:
   travelling[j]:
     value: (1 - theta_d)*alpha*I[j]
+    symbol: T
     doc: Infectious travellers who get past exit screening
   en_route[j]:
     value: gamma*S[j]*travelling[j]/(S[j] + (1 - theta_d)*I[j])
+    symbol: W
     doc: Travellers infected on the way
   eta:
     value: c + d + theta_e*alpha + (1 - theta_e)*theta_d*alpha
@@ -108,6 +110,7 @@ checks:
   - {claim: R0 == 0.6663, scenario: exit-screening}
   - {claim: R0 == 0.6619, scenario: entry-screening}
   - {claim: R0 == 1, scenario: threshold}
+  - critical(beta) == 0.9803
   - claim: R0 == (beta + (1 - theta_e)*(1 - theta_d)*alpha*gamma)/eta
     for: all
 
@@ -164,6 +167,7 @@ checks:
     erratum: The fifth eigenvalue is said to be positive whenever R0 > 1, but need not be.
 
   # Screening raised from 0 to 1 (figure 3.6). The paper plots it without numbers, so these are ours.
+  - elasticity(endemic(I[1]), theta_d) < 0 and elasticity(endemic(I[1]), theta_e) < 0
   - {claim: "endemic(S[1]) == 2.685", set: {theta_d: 0, theta_e: 0}}
   - {claim: "endemic(I[1]) == 2.926", set: {theta_d: 0, theta_e: 0}}
   - {claim: "endemic(Q[1]) == 0", set: {theta_d: 0, theta_e: 0}}

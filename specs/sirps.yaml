@@ -82,12 +82,12 @@ checks:
   - {claim: R0 == 0.685, scenario: vax-40, truncated: true, erratum: It comes from the wrong R0 formula.}
 
   # The least vaccination rate that ends the disease: the paper's three values, then ours
-  - {claim: R0 <= 1, scenario: vax-31, erratum: Vaccinating at 0.31 is too little; it takes 0.357.}
-  - {claim: R0 <= 1, set: {beta: 0.9, q: 0.66}, erratum: Vaccinating at 0.34 is too little; it takes 0.390.}
-  - {claim: R0 <= 1, set: {beta: 1, q: 0.64}, erratum: Vaccinating at 0.36 is too little; it takes 0.420.}
-  - {claim: R0 == 1.00, set: {q: 0.643}}
-  - {claim: R0 == 1.00, set: {beta: 0.9, q: 0.610}}
-  - {claim: R0 == 1.00, set: {beta: 1, q: 0.580}}
+  - {claim: 1 - critical(q) == 0.31, erratum: Vaccinating at this rate leaves the disease endemic.}
+  - {claim: 1 - critical(q) == 0.34, set: {beta: 0.9}, erratum: Vaccinating at this rate leaves the disease endemic.}
+  - {claim: 1 - critical(q) == 0.36, set: {beta: 1}, erratum: Vaccinating at this rate leaves the disease endemic.}
+  - 1 - critical(q) == 0.357
+  - {claim: 1 - critical(q) == 0.390, set: {beta: 0.9}}
+  - {claim: 1 - critical(q) == 0.420, set: {beta: 1}}
 
   # The disease-free state
   - claim: dfe(s) == (mu + delta)*(mu + e)/((mu + e)*(mu + delta + 1 - q) + delta*(1 - q))

@@ -94,6 +94,8 @@ checks:
   - claim: R0 <= (beta*(gamma1 + mu) + beta1*alpha)*Lambda/A3
     for: all
     doc: R0 is highest at p = 0. This needs beta1*mu < beta*(gamma1 + mu), which the paper does not say.
+  - claim: elasticity(R0, p) < 0
+    doc: At our values, R0 falls as more newcomers are vaccinated
 
   # The disease-free state
   - claim: dfe(S) == (1 - p)*Lambda/(mu + alpha)

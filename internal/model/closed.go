@@ -30,7 +30,8 @@ type Reading struct {
 // returns has been checked against numbers. An error says in plain words why
 // there is no formula. It is for one goroutine.
 type Algebra interface {
-	// Jacobian is by the states, and F and V at the disease-free state.
+	// Rates is the right-hand side, with like terms collected and variables by name.
+	Rates() ([]string, error)
 	Jacobian() ([][]string, error)
 	// DiseaseFree has "" for a state without a value.
 	DiseaseFree(Shape) ([]string, error)

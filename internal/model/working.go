@@ -14,6 +14,7 @@ type Working struct {
 type Formulas struct {
 	Conditions []string // on parameters, under which they hold
 
+	Rates       []string // these hold without the conditions
 	Jacobian    [][]string
 	DiseaseFree []string
 	Infected    []int // the rows and columns of F and V

@@ -22,7 +22,6 @@ type sum []piece
 const (
 	bracketCost = 0.4
 	minusCost   = 0.7 // a sum with no minus shows its sign at a glance
-	sumClass    = 1 << 20
 	numberRank  = -1
 )
 
@@ -174,9 +173,13 @@ func (r *Ring) isComplement(f *Factor) bool {
 
 func (r *Ring) power(p Power, flipped bool) (part piece) {
 	first := r.Variables[p.uses[0].variable]
+	sumClass := 3 // after the symbols of its own highest class, and after all of the first two
+	for _, u := range p.uses {
+		sumClass = max(sumClass, 2*r.Variables[u.variable].Class+1)
+	}
 	switch alias := r.Aliases[p.Factor]; {
 	case p.Size() == 1:
-		part = piece{text: first.Name, cost: 1 + float64(strings.Count(first.Name, "*")+strings.Count(first.Name, " ")/2), class: first.Class, rank: first.Rank}
+		part = piece{text: first.Name, cost: 1 + float64(strings.Count(first.Name, "*")+strings.Count(first.Name, " ")/2), class: 2 * first.Class, rank: first.Rank}
 	case r.isComplement(p.Factor):
 		part = piece{text: "(1 - " + first.Name + ")", cost: 1.1, class: -1, rank: first.Rank}
 	case alias != "" && !flipped:

@@ -189,3 +189,40 @@ func (d *deriver) Jacobian() (rows [][]string, err error) {
 	})
 	return rows, err
 }
+
+// Rates implements model.Algebra.
+func (d *deriver) Rates() (texts []string, err error) {
+	err = d.Within(budget, func() error {
+		c := d.converter(d.stateValues())
+		changing := slices.Clone(d.states)
+		for _, v := range d.model.Variables {
+			if c.g.At(v.Node).Op.Arity() > 0 && c.done[v.Node].IsZero() {
+				symbol := algebra.Variable{Name: v.Name, Class: classOf(v.Name), Rank: 1 << 29, Value: func() float64 { return 1 }}
+				if c.g.Reads(v.Node, graph.State) {
+					symbol.Class, changing = functionClass+stateClass*symbol.Class, append(changing, len(d.Variables))
+				}
+				c.done[v.Node] = d.atom(symbol, nil)
+			}
+		}
+		for _, rate := range d.model.RHS {
+			texts = append(texts, d.Text(d.likeTerms(c.terms(nil, rate, algebra.Whole(1)), changing)...))
+		}
+		return c.err
+	})
+	return texts, err
+}
+
+// likeTerms adds up the terms that differ only in factors free of the changing variables.
+func (d *deriver) likeTerms(terms []algebra.Value, changing []int) (groups []algebra.Value) {
+	for _, t := range terms {
+		k := slices.IndexFunc(groups, func(g algebra.Value) bool {
+			return !g.IsZero() && !slices.ContainsFunc(changing, t.Over(g).Uses)
+		})
+		if k < 0 {
+			groups = append(groups, t)
+		} else {
+			groups[k] = d.Add(groups[k], t)
+		}
+	}
+	return groups
+}

@@ -121,7 +121,7 @@ func (p *printer) factors(nodes []graph.Node) (texts []string) {
 			return classOf(p.model.Params[index].Name)
 		case !p.g.Reads(n, graph.State|graph.Time):
 			return -1
-		case p.names[n] != "" && classOf(p.names[n]) == rateClass:
+		case p.names[n] != "" && classOf(p.names[n]) == rateClass, p.op(n) == graph.Add || p.op(n) == graph.Sub:
 			return functionClass
 		}
 		return stateClass + len(p.model.States)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"epirun/internal/graph"
 	"epirun/internal/model"
 	"epirun/runtime/internal/steady"
 	"epirun/runtime/internal/trial"
@@ -59,6 +60,7 @@ func Derive(t *trial.Trial) model.Formulas {
 		}
 	}
 	best.jacobian()
+	best.Rates = rates(t)
 	best.endemic()
 	return best.Formulas
 }
@@ -173,9 +175,28 @@ func (a *attempt) jacobian() {
 	}
 	rows, err := a.algebra.Jacobian()
 	if err == nil && a.check(slices.Concat(rows...), func(p *steady.Problem, values valuesAt) verdict {
-		state, want := p.GenericJacobian()
+		state, _, want := p.Generic()
 		return agree(values(state), want, 1e-9)
 	}) == nil {
 		a.Jacobian = rows
 	}
+}
+
+// rates leaves out a model with time or a switch in it, which the algebra would not show as written.
+func rates(t *trial.Trial) []string {
+	g := t.Model.Graph
+	if len(t.Model.States) > mostForJacobian || slices.ContainsFunc(g.Needed(t.Model.RHS...), func(n graph.Node) bool {
+		return g.Reads(n, graph.Time) || g.At(n).Op.IsPiecewise() || g.At(n).Op == graph.Select
+	}) {
+		return nil
+	}
+	s := newSample(t, false, false)
+	texts, err := t.Model.Algebra(s.Reading).Rates()
+	if err != nil || s.check(texts, func(p *steady.Problem, values valuesAt) verdict {
+		state, want, _ := p.Generic()
+		return agree(values(state), want, 1e-9)
+	}) != nil {
+		return nil
+	}
+	return texts
 }

@@ -1,6 +1,7 @@
 package formulas
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -177,16 +178,31 @@ func agree(got, want []float64, floor float64) verdict {
 	return right
 }
 
-// check tries formulas at the present values and at random ones.
-func (s *sample) check(texts []string, judge judge) error {
+// compile takes a formula that is "" for 0.
+func compile(t *trial.Trial, texts []string) ([]*model.Measure, error) {
 	sources := make([]diag.Text, len(texts))
 	for i, text := range texts {
-		if text == "" {
-			text = "0"
-		}
-		sources[i] = diag.Argument("formula", text)
+		sources[i] = diag.Argument("formula", cmp.Or(text, "0"))
 	}
-	measures, err := s.base.Model.Language.Measures(sources)
+	return t.Model.Language.Measures(sources)
+}
+
+// values is a valuesAt, given a trial and formulas.
+func values(t *trial.Trial, texts []string, measures []*model.Measure, state []float64) []float64 {
+	list := slices.Repeat([]float64{math.NaN()}, len(texts))
+	for i, measure := range measures {
+		if v, err := t.EvaluateAt(measure, state); err != nil {
+			return nil
+		} else if texts[i] != "" {
+			list[i] = v
+		}
+	}
+	return list
+}
+
+// check tries formulas at the present values and at random ones.
+func (s *sample) check(texts []string, judge judge) error {
+	measures, err := compile(s.base, texts)
 	if err != nil {
 		return errMismatch
 	}
@@ -195,18 +211,7 @@ func (s *sample) check(texts []string, judge judge) error {
 			return unknown
 		}
 		p, _ := t.Steady()
-		return judge(p, func(state []float64) []float64 {
-			values := slices.Repeat([]float64{math.NaN()}, len(texts))
-			for i, measure := range measures {
-				if texts[i] == "" {
-					continue
-				}
-				if values[i], err = t.EvaluateAt(measure, state); err != nil {
-					return nil
-				}
-			}
-			return values
-		})
+		return judge(p, func(state []float64) []float64 { return values(t, texts, measures, state) })
 	}
 	if try(s.base) == wrong {
 		return errMismatch

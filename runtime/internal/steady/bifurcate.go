@@ -248,12 +248,20 @@ func (b *bifurcator) locate(from, to station, between func(from, to station) (st
 func (b *bifurcator) classify(s station) []Located {
 	point, width := Special{Located: Located{s.value, s.Equilibrium, true, s.unstable() > 0}, Type: "transcritical"}, b.high-b.low
 	stability, _ := s.Stability() // locate has seen it succeed
-	critical := slices.MinFunc(stability.Eigenvalues, func(x, y complex128) int { return cmp.Compare(math.Abs(real(x)), math.Abs(real(y))) })
-	size := s.problem.turnover(s.State, stability.states[0])
+	var critical complex128       // on a continuum, this 0 has been left out
+	if len(stability.Eigenvalues) > 0 && (!stability.Continuum || s.tangent == nil) {
+		critical = slices.MinFunc(stability.Eigenvalues, func(x, y complex128) int { return cmp.Compare(math.Abs(real(x)), math.Abs(real(y))) })
+	}
+	size := 0.0
+	for _, i := range stability.states {
+		size = max(size, s.problem.turnover(s.State, i))
+	}
 	for _, v := range stability.Eigenvalues {
 		size = max(size, cmplx.Abs(v))
 	}
 	switch {
+	case min(s.value-b.low, b.high-s.value) < 1e-12*width && (s.value == 0 || math.Abs(real(critical)) > 1e-5*size):
+		return nil // a rate vanishes at the end of the range
 	case math.Abs(real(critical)) > 1e-5*size:
 		b.note(fmt.Sprintf("Stability changes with a jump at %.6g, where the model is not smooth.", s.value))
 		return nil

@@ -106,11 +106,12 @@ func (f *function) difference(x []float64, state int) []float64 {
 	return best
 }
 
-// GenericJacobian returns a state with no special relation among its values, and
-// the Jacobian there, row after row.
-func (p *Problem) GenericJacobian() (state, entries []float64) {
+// Generic returns a state with no special relation among its values, and the
+// rates and the Jacobian there, row after row.
+func (p *Problem) Generic() (state, rates, entries []float64) {
 	state = p.generic(make([]float64, p.n), slices.Repeat([]bool{true}, p.n), 1)
 	jacobian := mat.NewDense(p.n, p.n, nil)
 	p.rhs.jacobian(state, jacobian)
-	return state, jacobian.RawMatrix().Data
+	rates, _ = p.rhs.at(state)
+	return state, slices.Clone(rates), jacobian.RawMatrix().Data
 }

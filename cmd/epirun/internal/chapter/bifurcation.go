@@ -8,7 +8,6 @@ import (
 
 	"epirun/cmd/epirun/internal/document"
 	"epirun/cmd/epirun/internal/study"
-	"epirun/internal/diag"
 	"epirun/runtime"
 )
 
@@ -21,7 +20,7 @@ func Bifurcation(ctx context.Context, s *study.Study, d *runtime.Diagram) *docum
 		for _, part := range stretches(branch.Points) {
 			top := slices.Max(mapped(part, func(p runtime.BranchPoint) float64 { return w.height().Sum(p.State) }))
 			table.Rows = append(table.Rows, []document.Paragraph{
-				plain(w.branchName(branch)), w.number(part[0].Value), w.number(part[len(part)-1].Value), plain(part[len(part)/2].Stability), w.number(top),
+				plain(w.branchName(branch)), w.number(part[0].Value), w.number(part[len(part)-1].Value), plain(stabilityOf(part)), w.number(top),
 			})
 		}
 	}
@@ -36,6 +35,15 @@ func (w *writer) branchName(b runtime.Branch) string {
 		return "equilibrium"
 	}
 	return b.Kind
+}
+
+func stabilityOf(stretch []runtime.BranchPoint) string {
+	for _, verdict := range []string{"unstable", "stable"} {
+		if slices.ContainsFunc(stretch, func(p runtime.BranchPoint) bool { return p.Stability == verdict }) {
+			return verdict
+		}
+	}
+	return stretch[0].Stability
 }
 
 // stretches cuts a branch where its stability changes.
@@ -65,7 +73,9 @@ func (w *writer) bifurcation() {
 		return
 	}
 	w.specialPoints(d)
-	w.add(w.Bifurcation(d, w.height()))
+	if len(d.Branches) > 1 {
+		w.add(w.Bifurcation(d, w.height()))
+	}
 }
 
 func (w *writer) specialPoints(d *runtime.Diagram) {
@@ -80,7 +90,7 @@ func (w *writer) specialPoints(d *runtime.Diagram) {
 		list = append(list, append(p, w.meaning(point)...))
 	}
 	if len(list) == 0 {
-		list = document.List{prose("No bifurcation was found on " + diag.Count(len(d.Branches), "branch") + " in this range.")}
+		list = document.List{prose("No bifurcation was found in this range.")}
 	}
 	w.add(append(list, mapped(d.Notes, prose)...))
 	if slices.ContainsFunc(d.Points, func(p runtime.Bifurcation) bool { return !math.IsNaN(p.A) }) {

@@ -31,7 +31,11 @@ func (w *writer) rates() {
 	m := w.Model
 	var list document.Equations
 	for i := 0; i < len(m.States) && len(m.States) <= largestMatrix; i++ {
-		if rate := m.Print(m.RHS[i]); rate != "" {
+		rate := m.Print(m.RHS[i])
+		if w.Working.Rates != nil {
+			rate = w.Working.Rates[i]
+		}
+		if rate != "" {
 			list = append(list, w.equation("=", "rate("+m.States[i].Name+")", rate))
 		}
 	}
@@ -41,15 +45,22 @@ func (w *writer) rates() {
 		w.writtenRates()
 	}
 	var definitions document.Equations
+	var meanings document.List
 	for _, v := range m.Written.Variables {
 		name, _, _ := strings.Cut(v.Target.OneLine(), "[")
 		isRead := slices.ContainsFunc(m.Variables, func(q model.Quantity) bool { return q.Group == name })
 		if isRead && v.Value.Items == nil {
 			definitions = append(definitions, w.equation("=", v.Target.OneLine(), v.Value.At.OneLine()))
 		}
+		if isRead && v.Doc.Given() {
+			meanings = append(meanings, append(w.cell(v.Target.OneLine()), plain(": "+v.Doc.OneLine())...))
+		}
 	}
 	if len(definitions) > 0 {
 		w.add(plain("with"), definitions)
+	}
+	if len(meanings) > 0 {
+		w.add(meanings)
 	}
 }
 

@@ -2,6 +2,7 @@ package chapter
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"epirun/cmd/epirun/internal/document"
@@ -22,8 +23,12 @@ func (w *writer) wholeRuns() {
 	}
 	w.positivity(proofs.Positive)
 	w.totals()
-	for _, region := range proofs.Regions[:min(len(proofs.Regions), 6)] {
-		w.region(region)
+	for k, region := range proofs.Regions[:min(len(proofs.Regions), 6)] {
+		letter := w.setter.Unused("N", "T", "M", "W")
+		if len(proofs.Regions) > 1 {
+			letter += "_" + strconv.Itoa(k+1)
+		}
+		w.region(region, letter, proofs.Positive.Strength)
 	}
 	if w.dulac(proofs.Dulac); len(proofs.Assumed) > 0 {
 		w.add(slices.Concat(prose("“All parameter values” means those in their ranges, or else not negative, with "), w.names(proofs.Assumed), plain(".")))
@@ -69,14 +74,17 @@ func (w *writer) totals() {
 	}
 }
 
-func (w *writer) region(r model.Region) {
-	total, letter := strings.Join(w.Model.StateNames(r.States), " + "), w.setter.Unused("N", "T", "M", "W")
+// region leans on positivity, so it is no stronger than that.
+func (w *writer) region(r model.Region, letter string, positivity model.Strength) {
+	total, scope := strings.Join(w.Model.StateNames(r.States), " + "), scopes[min(r.Strength, positivity)]
+	if positivity == model.NotShown {
+		scope = scopes[r.Strength] + " and while no state is negative"
+	}
 	switch {
 	case r.Strength != model.NotShown && r.Rate == "0":
 		return // it is among the totals
 	case r.Rate == "" || len(r.Rate) > 400:
 	case len(r.States) == 1:
-		letter = total
 		w.say("The rate of $ is $.", total, r.Rate)
 	default:
 		w.say("The total $ changes at the rate", letter+" == "+total)
@@ -89,9 +97,9 @@ func (w *writer) region(r model.Region) {
 	case r.Strength == model.NotShown:
 		w.say("A bound on $ is not shown.", total)
 	case r.Bound == "":
-		w.say("So $ never grows, "+scopes[r.Strength]+".", total)
+		w.say("So $ never grows, "+scope+".", total)
 	default:
-		w.say("So, "+scopes[r.Strength]+", the region $ is invariant, and $ never exceeds the larger of its start and that bound.", total+" <= "+r.Bound, total)
+		w.say("So, "+scope+", the region $ is invariant, and $ never exceeds the larger of its start and that bound.", total+" <= "+r.Bound, total)
 	}
 }
 

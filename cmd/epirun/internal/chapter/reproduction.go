@@ -8,6 +8,8 @@ import (
 
 	"epirun/cmd/epirun/internal/document"
 	"epirun/cmd/epirun/internal/study"
+	"epirun/internal/graph"
+	"epirun/internal/model"
 	"epirun/runtime"
 )
 
@@ -119,6 +121,9 @@ func (w *writer) control() {
 	}
 	if w.add(table); slices.ContainsFunc(controls, func(c runtime.Control) bool { return math.IsNaN(c.Value) }) {
 		w.say("A name with no value stands for all its strata, changing in proportion.")
+	}
+	if slices.ContainsFunc(w.Model.Params, func(p model.Quantity) bool { return p.Graph.Reads(p.Node, graph.Param) }) {
+		w.say("A derived parameter follows its inputs. In its own row, it changes alone.")
 	}
 	if w.withFigures {
 		w.show(w.Elasticities())

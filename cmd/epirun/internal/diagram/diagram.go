@@ -93,6 +93,8 @@ func build(m *model.Model, setter *typeset.Setter, byCompartment bool) *Diagram 
 			}
 		}
 	}
+	// Arrows between boxes are routed first, as those to the outside can go anywhere.
+	slices.SortStableFunc(d.edges, func(a, b edge) int { return min(b.from, b.to, 0) - min(a.from, a.to, 0) })
 	return d
 }
 

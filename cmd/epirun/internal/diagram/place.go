@@ -4,27 +4,80 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/spatial/r2"
+
+	"epirun/internal/digraph"
 )
 
-// place puts the boxes on a grid, by seeded annealing. It likes arrows that are
+// place gives each population rows of its own.
+func (d *Diagram) place() []r2.Vec {
+	linked, cells := make(digraph.Graph, len(d.nodes)), make([]r2.Vec, len(d.nodes))
+	for _, e := range d.edges {
+		if e.from != outside && e.to != outside {
+			linked.Add(e.from, e.to)
+			linked.Add(e.to, e.from)
+		}
+	}
+	populations, top := linked.Components(), 0.0
+	slices.SortFunc(populations, func(a, b []int) int { return a[0] - b[0] })
+	for _, members := range populations {
+		placed := d.byStratum(members)
+		if placed == nil {
+			placed = anneal(len(members), d.links(members))
+		}
+		bounds := r2.Box{Min: placed[0], Max: placed[0]}
+		for _, cell := range placed {
+			bounds = around(bounds, cell)
+		}
+		for k, member := range members {
+			cells[member] = r2.Vec{X: placed[k].X - bounds.Min.X, Y: placed[k].Y - bounds.Max.Y + top}
+		}
+		top -= bounds.Size().Y + 1.3
+	}
+	return cells
+}
+
+// byStratum puts strata in rows and compartments in columns, if they make a full grid.
+func (d *Diagram) byStratum(members []int) (cells []r2.Vec) {
+	var compartments, strata []string
+	number := func(list *[]string, name string) float64 {
+		if !slices.Contains(*list, name) {
+			*list = append(*list, name)
+		}
+		return float64(slices.Index(*list, name))
+	}
+	for _, member := range members {
+		compartment, stratum, _ := strings.Cut(d.nodes[member].name, "[")
+		cells = append(cells, r2.Vec{X: 1.25 * number(&compartments, compartment), Y: -1.6 * number(&strata, stratum)})
+	}
+	if len(strata) < 2 || len(compartments) < 2 || len(compartments)*len(strata) != len(members) {
+		return nil
+	}
+	return cells
+}
+
+// links lists the pairs of members that an arrow joins, by their places in members.
+func (d *Diagram) links(members []int) (links [][2]int) {
+	for _, e := range d.edges {
+		from, to := slices.Index(members, e.from), slices.Index(members, e.to)
+		if link := [2]int{min(from, to), max(from, to)}; link[0] >= 0 && from != to && !slices.Contains(links, link) {
+			links = append(links, link)
+		}
+	}
+	return links
+}
+
+// anneal puts n boxes on a grid, by a seeded search. It likes arrows that are
 // short, straight across or down, clear of each other and of boxes, and that run
 // from left to right as the compartments are listed.
-func (d *Diagram) place() []r2.Vec {
-	n := len(d.nodes)
+func anneal(n int, links [][2]int) []r2.Vec {
 	columns := min(n, max(4, int(math.Ceil(math.Sqrt(float64(n))))))
 	if n == 5 {
 		columns = 5
 	}
 	rows := (n+columns-1)/columns + 2
-	var links [][2]int
-	for _, e := range d.edges {
-		link := [2]int{min(e.from, e.to), max(e.from, e.to)}
-		if link[0] != outside && link[0] != link[1] && !slices.Contains(links, link) {
-			links = append(links, link)
-		}
-	}
 	cells := make([]r2.Vec, n)
 	for i := range cells {
 		cells[i] = r2.Vec{X: float64(i % columns), Y: -float64(i / columns)}
@@ -56,12 +109,15 @@ func (d *Diagram) place() []r2.Vec {
 
 func placementCost(cells []r2.Vec, links [][2]int) (cost float64) {
 	for i, cell := range cells {
-		cost += (0.1*cell.X - 0.16*cell.Y) * (1 + 1/float64(i+1)) // towards the top left, the first most of all
+		cost += (0.1*cell.X - 0.16*cell.Y) * (1 + 2/float64(1+i*i)) // towards the top left, the first most of all
 	}
 	for k, link := range links {
 		a, b := cells[link[0]], cells[link[1]]
 		along := r2.Sub(b, a)
 		cost += r2.Norm(along) + 0.3*math.Abs(along.Y)
+		if link[1] == link[0]+1 && along.Y != 0 {
+			cost += 0.6
+		}
 		if along.X < 0 {
 			cost += 0.7
 		}

@@ -129,7 +129,7 @@ func newCurve(controls []r2.Vec, cost float64, label r2.Vec, ends ...r2.Box) cur
 func (c *curve) addSpot(p, direction, size r2.Vec, cost float64) {
 	// The corner or the edge that is nearest to the point is what must clear it.
 	nearest := r2.Vec{X: math.Max(-1, math.Min(1, 4*direction.X)) * size.X / 2, Y: math.Max(-1, math.Min(1, 4*direction.Y)) * size.Y / 2}
-	for gap := 2.5; gap < 10; gap += 2 {
+	for gap := 3.0; gap < 10; gap += 2 {
 		if box := boxAt(r2.Add(r2.Add(p, nearest), r2.Scale(gap, direction)), size); !c.enters(grown(box, 1)) {
 			c.spots = append(c.spots, spot{box, cost + gap/4})
 			return

@@ -16,8 +16,9 @@ const latexPreamble = `\documentclass[a4paper]{article}
 \setlength{\emergencystretch}{4em}
 \setlength{\LTleft}{0pt}
 \renewcommand{\arraystretch}{1.2}
-% The usual dollar sign needs a font that a small installation lacks.
+% The usual dollar sign and bullet need a font that a small installation lacks.
 \renewcommand{\textdollar}{{\upshape\char36}}
+\renewcommand{\labelitemi}{\(\bullet\)}
 \newcounter{picture}
 % Shrinks what would run into the margin.
 \newcommand{\fit}[1]{\sbox0{#1}\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi}
@@ -88,7 +89,7 @@ func (w *latexWriter) table(t Table) {
 	for i := range widths {
 		for _, row := range append([][]Paragraph{t.Head}, t.Rows...) {
 			if i < len(row) {
-				widths[i] = max(widths[i], letterWidth*min(float64(len([]rune(row[i].String()))+1), 60))
+				widths[i] = max(widths[i], letterWidth*min(row[i].width()+1, 60))
 			}
 		}
 		if left -= padding; t.Align[i] == 'w' {
@@ -97,17 +98,21 @@ func (w *latexWriter) table(t Table) {
 			left -= widths[i]
 		}
 	}
-	columns := ""
+	// A long table has fixed widths throughout, or it would need a second pass to line up.
+	columns, isLong := "", len(t.Rows) > 24 || wanted > left && len(t.Rows) > 6
 	for i, width := range widths {
-		if t.Align[i] == 'w' {
+		switch align := t.Align[i]; {
+		case align == 'w':
 			columns += fmt.Sprintf(`>{\raggedright\arraybackslash}p{%.3f\linewidth}`, width*min(1.1, max(left, 0.2)/wanted))
-		} else {
-			columns += t.Align[i : i+1]
+		case isLong:
+			columns += fmt.Sprintf(`>{\ragged%s\arraybackslash}p{%.3f\linewidth}`, map[byte]string{'l': "right", 'r': "left"}[align], width)
+		default:
+			columns += string(align)
 		}
 	}
 	row := func(cells []Paragraph) string { return strings.Join(mapped(cells, latexText), " & ") + " \\\\\n" }
 	head, body := "\\hline\n"+row(t.Head)+"\\hline\n", strings.Join(mapped(t.Rows, row), "")+"\\hline\n"
-	if wanted == 0 && len(t.Rows) <= 24 {
+	if !isLong {
 		fmt.Fprintf(w, "\\fit{\\begin{tabular}{%s}\n%s%s\\end{tabular}}\n\n", columns, head, body)
 	} else {
 		fmt.Fprintf(w, "\\begin{longtable}{%s}\n%s\\endhead\n%s\\end{longtable}\n\n", columns, head, body)
@@ -118,4 +123,16 @@ func (w *latexWriter) table(t Table) {
 func (w *latexWriter) figure(f Figure) {
 	fmt.Fprintf(w, "\\begin{minipage}{\\linewidth}\\stepcounter{picture}\n\\centerline{\\includegraphics[width=%.0fbp,height=0.8\\textheight,keepaspectratio]{%s/%s.pdf}}\n\\smallskip{\\small\\textbf{Figure \\thepicture.} %s}\n\\end{minipage}\n\n",
 		min(f.Width.Points(), 455), w.folder, f.Name, latexText(f.Caption))
+}
+
+// width estimates the room that text takes, in letters.
+func (p Paragraph) width() (width float64) {
+	for _, span := range p {
+		if span.Style == Math {
+			width += 1.1 * span.Box.OneLine().Width()
+		} else {
+			width += float64(len([]rune(span.Text)))
+		}
+	}
+	return width
 }

@@ -46,8 +46,9 @@ func markdownText(p Paragraph) string {
 		switch {
 		case s.Style == Math:
 			return "$" + strings.TrimSpace(s.Box.OneLine().LaTeX()) + "$"
-		case s.Style == Strong && strings.TrimSpace(s.Text) == s.Text && s.Text != "":
-			return "**" + escapeMarkdown(s.Text) + "**"
+		case s.Style == Strong && strings.TrimSpace(s.Text) != "":
+			before, after, _ := strings.Cut(s.Text, strings.TrimSpace(s.Text))
+			return before + "**" + escapeMarkdown(strings.TrimSpace(s.Text)) + "**" + after
 		case s.Style == Code && s.Text != "" && !strings.ContainsAny(s.Text, "`|\"'\n"): // only a quoted label can hold a tag
 			return "`" + s.Text + "`"
 		}

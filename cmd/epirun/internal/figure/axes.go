@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -21,7 +22,7 @@ const (
 
 func newPlot(x, y Label) *plot.Plot {
 	p := plot.New()
-	p.BackgroundColor, p.TextHandler = nil, TextStyle(labelSize).Handler
+	p.BackgroundColor, p.TextHandler = nil, labelHandler{text.Plain{Fonts: font.DefaultCache}, 0.03} // an axis adds its own lift
 	p.X.Label.Text, p.Y.Label.Text = string(x), string(y)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Handler, axis.Label.TextStyle.Font.Size, axis.Label.Padding = p.TextHandler, labelSize, 4
@@ -48,7 +49,7 @@ func ticks(low, high float64) (marks []plot.Tick) {
 	power := math.Floor(math.Log10((high - low) / 4))
 	step := math.Pow(10, power)
 	for _, multiple := range []float64{1, 2, 5, 10} {
-		if (high-low)/(multiple*step) <= 6.5 {
+		if (high-low)/(multiple*step) <= 7.6 {
 			step, power = multiple*step, power+math.Floor(multiple/10)
 			break
 		}

@@ -3,9 +3,12 @@ package figure
 
 import (
 	"bytes"
+	"fmt"
 	"image/color"
 	"io"
+	"strings"
 
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -71,11 +74,27 @@ func (f Figure) Write(w io.Writer, format string) (err error) {
 
 // SVG returns the figure as one svg element, which is a whole file too.
 func (f Figure) SVG() []byte {
-	canvas := vgsvg.New(f.Width, f.Height)
+	canvas := &svgCanvas{Canvas: vgsvg.New(f.Width, f.Height)}
 	f.paint(canvas)
 	var b bytes.Buffer
 	_, _ = canvas.WriteTo(&b) // a buffer cannot fail
-	text := b.Bytes()[bytes.Index(b.Bytes(), []byte("<svg")):]
-	// Times has the same widths, and every reader has one of the two.
-	return bytes.ReplaceAll(text, []byte(`"font-family:Liberation Serif`), []byte(`"font-family:Liberation Serif,Times New Roman,Times,serif`))
+	// Times has the same widths. With any other font, the given widths keep labels from colliding.
+	_, text, _ := strings.Cut(b.String(), "<svg")
+	parts := strings.Split(strings.ReplaceAll(text, `"font-family:Liberation Serif`, `"font-family:Liberation Serif,Times New Roman,Times,serif`), "<text ")
+	for k, width := range canvas.widths {
+		parts[k+1] = fmt.Sprintf(`textLength="%.2f" lengthAdjust="spacingAndGlyphs" %s`, width, parts[k+1])
+	}
+	return []byte("<svg" + strings.Join(parts, "<text "))
+}
+
+// svgCanvas notes the width of each piece of text.
+type svgCanvas struct {
+	*vgsvg.Canvas
+	widths []float64
+}
+
+func (c *svgCanvas) FillString(face font.Face, at vg.Point, text string) {
+	text = strings.TrimRight(text, " ")
+	c.widths = append(c.widths, textWidth(face, text).Points())
+	c.Canvas.FillString(face, at, text)
 }

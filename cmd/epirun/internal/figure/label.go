@@ -82,16 +82,30 @@ func (l Label) each(size vg.Length, visit func(face font.Face, offset vg.Point, 
 		if shown != "" && visit != nil {
 			visit(face, vg.Point{X: width, Y: size * []vg.Length{-0.2, 0, 0.38}[level+1]}, shown)
 		}
-		width += face.Width(shown)
+		width += textWidth(face, shown)
 	}
 	return max(width, scriptEnd)
+}
+
+// textWidth gives a full square to each East Asian character, which an SVG viewer has and our font lacks.
+func textWidth(face font.Face, words string) vg.Length {
+	width := face.Width(words)
+	for _, r := range words {
+		if unicode.In(r, unicode.Han, unicode.Hangul, unicode.Hiragana, unicode.Katakana) {
+			width += face.Font.Size - face.Width(string(r))
+		}
+	}
+	return width
 }
 
 // Width returns the room that the label takes at a font size.
 func (l Label) Width(size vg.Length) vg.Length { return l.each(size, nil) }
 
 // labelHandler lets gonum/plot measure and draw labels.
-type labelHandler struct{ text.Plain }
+type labelHandler struct {
+	text.Plain
+	lift vg.Length // of the baseline, as a share of the size
+}
 
 func (h labelHandler) Box(label string, f font.Font) (width, height, depth vg.Length) {
 	extents := h.Extents(f)
@@ -109,11 +123,11 @@ func (h labelHandler) Draw(c vg.Canvas, label string, style text.Style, at vg.Po
 		at = vg.Point{X: at.Y*vg.Length(sin) + at.X*vg.Length(cos), Y: at.Y*vg.Length(cos) - at.X*vg.Length(sin)}
 	}
 	at.X += vg.Length(style.XAlign) * Label(label).Width(size)
-	at.Y += vg.Length(style.YAlign)*style.Height(label) + 0.26*size
+	at.Y += vg.Length(style.YAlign)*style.Height(label) + h.lift*size
 	Label(label).each(size, func(face font.Face, offset vg.Point, words string) { c.FillString(face, at.Add(offset), words) })
 }
 
 // TextStyle is the style of all labels, centred on their point.
 func TextStyle(size vg.Length) text.Style {
-	return text.Style{Color: Ink, Font: font.From(plot.DefaultFont, size), Handler: labelHandler{text.Plain{Fonts: font.DefaultCache}}, XAlign: text.XCenter, YAlign: text.YCenter}
+	return text.Style{Color: Ink, Font: font.From(plot.DefaultFont, size), Handler: labelHandler{text.Plain{Fonts: font.DefaultCache}, 0.26}, XAlign: text.XCenter, YAlign: text.YCenter}
 }

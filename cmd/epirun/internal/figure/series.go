@@ -25,12 +25,13 @@ type Panel struct {
 
 // ByScale gives lines a panel of their own where they would be too flat to read beside the others.
 func ByScale(lines []Line) (panels []Panel) {
-	const flattest, mostPanels = 15, 4
+	const flattest, together, mostPanels = 15, 7, 4
 	sorted := slices.Clone(lines)
 	slices.SortStableFunc(sorted, func(a, b Line) int { return cmp.Compare(b.size(), a.size()) })
 	var tops []float64
+	anyFlat := slices.ContainsFunc(sorted, func(l Line) bool { return l.size() > 0 && l.size()*flattest < sorted[0].size() })
 	for _, line := range sorted {
-		if len(tops) == 0 || line.size() > 0 && line.size()*flattest < tops[len(tops)-1] && len(tops) < mostPanels {
+		if len(tops) == 0 || anyFlat && line.size() > 0 && line.size()*together < tops[len(tops)-1] && len(tops) < mostPanels {
 			tops = append(tops, line.size())
 		}
 	}

@@ -37,7 +37,7 @@ func space(portrait *runtime.Portrait, labels []Label) Figure {
 		b.axes[axis].Scale = plot.LinearScale{}
 		setRange(&b.axes[axis], low[axis], 1.05*high[axis])
 	}
-	shadow := draw.LineStyle{Color: grey, Width: 0.6}
+	shadow, plumb := draw.LineStyle{Color: grey, Width: 0.6}, draw.LineStyle{Color: grey, Width: 0.6, Dashes: dashes[2]}
 	keys = append(keys, lineKey(Words("shadow"), shadow))
 	return Figure{pageWidth, 322, func(c draw.Canvas) {
 		b.drawFrame(c, labels)
@@ -47,7 +47,11 @@ func space(portrait *runtime.Portrait, labels []Label) Figure {
 				points[k] = b.place([]float64{at[0], at[1], b.axes[2].Min})
 			}
 			Stroke(c, shadow, points)
-			c.StrokeLines(draw.LineStyle{Color: grey, Width: 0.6, Dashes: dashes[2]}, []vg.Point{points[0], b.place(run.Points[0])})
+			c.StrokeLines(plumb, []vg.Point{points[0], b.place(run.Points[0])})
+		}
+		for _, e := range portrait.Equilibria {
+			x, y, z := e.State[portrait.Axes[0]], e.State[portrait.Axes[1]], e.State[portrait.Axes[2]]
+			c.StrokeLines(plumb, []vg.Point{b.place([]float64{x, y, b.axes[2].Min}), b.place([]float64{x, y, z})})
 		}
 		drawOrbits(c, portrait, b.place)
 		drawLegend(draw.Crop(c, 0, -margin, 0, -margin), keys, legendWidth(keys))
@@ -77,7 +81,10 @@ func (b *cube) drawFrame(c draw.Canvas, labels []Label) {
 		segment(line, bases[axis], axis)
 		style.XAlign = []text.XAlignment{text.XRight, text.XLeft, text.XRight}[axis]
 		at := bases[axis]
-		for _, tick := range ticks(scale.Min, scale.Max) {
+		for k, tick := range ticks(scale.Min, scale.Max) {
+			if axis == 0 && k%2 == 1 && Label(tick.Label).Width(tickSize) > 22 {
+				tick.Label = "" // this edge is nearly level, so long labels would meet
+			}
 			at[axis], widest = scale.Norm(tick.Value), max(widest, Label(tick.Label).Width(tickSize))
 			c.StrokeLines(line, []vg.Point{b.corner(at), b.corner(at).Add(outwards[axis].Scale(3))})
 			c.FillText(style, b.corner(at).Add(outwards[axis].Scale([]vg.Length{9, 6, 5}[axis])), tick.Label)

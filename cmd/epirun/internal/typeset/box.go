@@ -137,10 +137,11 @@ func (s *Setter) expr(e *syntax.Expr) Box {
 	a, b := e.Args[0], e.Args[1]
 	switch e.Name {
 	case "/":
-		if a.Kind == syntax.Unary && a.Name == "-" {
-			return join(row, leaf(mark, "−"), join(fraction, s.expr(a.Args[0]), s.expr(b)))
+		above := s.expr(a) // once, or a chain of quotients would take exponential time
+		if above.kind == row && above.edge(0).kind == mark && above.edge(0).text == "−" && !above.loose(false) {
+			return join(row, leaf(mark, "−"), join(fraction, above.withoutFirst(), s.expr(b)))
 		}
-		return join(fraction, s.expr(a), s.expr(b))
+		return join(fraction, above, s.expr(b))
 	case "^":
 		return withScripts(s.operand(a, atomic), Box{}, s.expr(b))
 	case "*":
@@ -157,10 +158,11 @@ func (s *Setter) expr(e *syntax.Expr) Box {
 
 // product writes factors side by side, with a dot only where that could be misread.
 func (s *Setter) product(a, b *syntax.Expr) Box {
-	left, right := s.operand(a, multiplicative), s.operand(b, multiplicative)
+	least := multiplicative
 	if a.Kind == syntax.Unary && a.Name == "-" {
-		left = s.expr(a)
+		least = additive
 	}
+	left, right := s.operand(a, least), s.operand(b, multiplicative)
 	between := leaf(gap, " ")
 	if right.edge(0).kind == number || right.kind == fraction && left.edge(-1).kind == number || left.hasSum() {
 		between = leaf(operator, "·")
@@ -177,6 +179,14 @@ func (b Box) edge(side int) Box {
 		return b.parts[0].edge(0)
 	}
 	return b
+}
+
+// withoutFirst drops the first leaf of a row.
+func (b Box) withoutFirst() Box {
+	if b.parts[0].kind != row {
+		return join(row, b.parts[1:]...)
+	}
+	return join(row, append([]Box{b.parts[0].withoutFirst()}, b.parts[1:]...)...)
 }
 
 // hasSum reports whether b ends in a Σ whose reach a further factor would blur.
@@ -217,7 +227,7 @@ func (s *Setter) call(e *syntax.Expr) Box {
 	case e.Name == "rate":
 		return join(fraction, join(row, leaf(upright, "d"), s.operand(e.Args[0], atomic)), join(row, leaf(upright, "d"), leaf(letters, "t")))
 	case e.Name == "dfe":
-		return withScripts(s.operand(e.Args[0], atomic), Box{}, leaf(mark, "∘"))
+		return withScripts(s.operand(e.Args[0], atomic), Box{}, leaf(number, "0"))
 	case e.Name == "endemic":
 		return withScripts(s.operand(e.Args[0], atomic), Box{}, leaf(mark, "*"))
 	}

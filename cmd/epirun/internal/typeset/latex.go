@@ -11,7 +11,7 @@ import (
 // mathCommands are the symbols that plain LaTeX has only in math mode.
 var mathCommands = map[rune]string{
 	'−': "-", '≤': `\le`, '≥': `\ge`, '≠': `\ne`, '∧': `\wedge`, '∨': `\vee`, '¬': `\neg`, '·': `\cdot`, '×': `\times`, '∂': `\partial`,
-	'′': "'", '∘': `\circ`, '→': `\to`, '←': `\leftarrow`, '≈': `\approx`, '±': `\pm`, '∞': `\infty`, '°': `^\circ`, '√': `\surd`,
+	'′': "'", '→': `\to`, '←': `\leftarrow`, '≈': `\approx`, '±': `\pm`, '∞': `\infty`, '°': `^\circ`, '√': `\surd`,
 	'ε': `\varepsilon`, 'ο': "o", 'ς': `\varsigma`, 'µ': `\mu`, 'φ': `\varphi`, 'ϕ': `\phi`,
 }
 
@@ -85,7 +85,7 @@ func (b Box) LaTeX() string {
 				parts[i] = `\thinspace `
 			}
 		}
-		return strings.Join(parts, "")
+		return strings.ReplaceAll(strings.Join(parts, ""), "  ", " ")
 	case fraction:
 		return `\frac{` + parts[0] + "}{" + parts[1] + "}"
 	case root:
@@ -96,10 +96,13 @@ func (b Box) LaTeX() string {
 		}
 		return "(" + parts[0] + ")"
 	case scripted:
-		text := "{" + parts[0] + "}"
+		text := strings.TrimSpace(parts[0])
+		if len(b.parts[0].parts) > 0 && b.parts[0].kind != fenced {
+			text = "{" + text + "}"
+		}
 		for i, script := range []string{"_", "^"} {
 			if parts[i+1] != "" {
-				text += script + "{" + parts[i+1] + "}"
+				text += script + "{" + strings.TrimSpace(parts[i+1]) + "}"
 			}
 		}
 		return text

@@ -117,7 +117,7 @@ func spell(name string) Box {
 		parts = slices.Concat(match[1:], parts[1:])
 	}
 	b := word(parts[0])
-	if len(parts) > 1 && utf8.RuneCountInString(b.text) > 2 {
+	if len(parts) > 1 && utf8.RuneCountInString(b.text) > 1 && utf8.RuneCountInString(name) > 5 {
 		return leaf(upright, name) // a name in words, such as en_route
 	}
 	for _, part := range parts[1:] {
