@@ -18,6 +18,12 @@ func BenchmarkCommand(b *testing.B) {
 	compare(b, "import scipy.integrate", func(path string) []string { return []string{path} })
 }
 
+// BenchmarkReport times a whole HTML report against Python's import of its algebra and solvers.
+func BenchmarkReport(b *testing.B) {
+	output := filepath.Join(b.TempDir(), "report.html")
+	compare(b, "import sympy, scipy.integrate", func(path string) []string { return []string{"report", path, "-o", output} })
+}
+
 func compare(b *testing.B, imports string, arguments func(path string) []string) {
 	binary := filepath.Join(b.TempDir(), "epirun")
 	run(b, "go", "build", "-o", binary, "../cmd/epirun")

@@ -67,3 +67,24 @@ func ExampleCheck() {
 	fmt.Println(results[0].Claim, results[0].Passed)
 	// Output: R0 == beta/gamma true
 }
+
+func ExampleExamine() {
+	e, err := runtime.Examine(context.Background(), load("../specs/seir.yaml"), runtime.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(e.R0Formula)
+	// Output: beta*sigma/((sigma + mu)*(gamma + mu))
+}
+
+func ExampleBifurcate() {
+	vary := runtime.Range{Parameter: "beta", Low: 0, High: 3}
+	diagram, err := runtime.Bifurcate(context.Background(), load("../specs/siqs.yaml"), vary, runtime.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, point := range diagram.Points {
+		fmt.Printf("%s %s at %.4f\n", point.Direction, point.Type, point.Value)
+	}
+	// Output: forward transcritical at 0.9803
+}

@@ -28,12 +28,15 @@ type referencePoint struct {
 	Eigenvalues [][2]float64
 }
 
-func TestPapersMatchTheReference(t *testing.T) {
-	var references []reference
+func readReferences(t *testing.T) (references []reference) {
 	if err := json.Unmarshal([]byte(readFile(t, "../testdata/reference.json")), &references); err != nil || len(references) == 0 {
 		t.Fatalf("no references: %v", err)
 	}
-	for _, want := range references {
+	return references
+}
+
+func TestPapersMatchTheReference(t *testing.T) {
+	for _, want := range readReferences(t) {
 		m := shipped(t, want.Spec)
 		for _, options := range everyMethod {
 			for name, value := range want.Set {
@@ -100,7 +103,7 @@ func expectChecksPass(t *testing.T, text string, options runtime.Options) {
 
 // The claims in these files come from closed forms and from papers.
 func TestClaimsHold(t *testing.T) {
-	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/core/*.yaml", "../testdata/models/*.yaml") {
+	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/core/*.yaml", "../testdata/cases/analysis/*.yaml", "../testdata/models/*.yaml") {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			for _, options := range []runtime.Options{everyMethod[0], everyMethod[3]} {

@@ -18,7 +18,7 @@ func (v nullable) MarshalJSON() ([]byte, error) {
 	if !graph.IsFinite(float64(v)) {
 		return []byte("null"), nil
 	}
-	return appendExact(nil, float64(v)), nil
+	return json.Marshal(float64(v) + 0)
 }
 
 func nullables(values []float64) []nullable {
@@ -75,9 +75,11 @@ func (list namedValues) MarshalJSON() ([]byte, error) {
 		if seen[v.Name] = true; len(text) > 1 {
 			text = append(text, ',')
 		}
-		key, _ := json.Marshal(v.Name) // neither can fail
-		value, _ := nullable(v.Value).MarshalJSON()
-		text = append(append(append(text, key...), ':'), value...)
+		member, err := json.Marshal(map[string]nullable{v.Name: nullable(v.Value)})
+		if err != nil {
+			return nil, err
+		}
+		text = append(text, member[1:len(member)-1]...)
 	}
 	return append(text, '}'), nil
 }

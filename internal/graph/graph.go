@@ -286,8 +286,8 @@ func (g *Graph) Needed(roots ...Node) []Node {
 	for _, root := range roots {
 		visit(root)
 	}
-	for i := 0; i < len(order); i++ {
-		for _, operand := range g.instrs[order[i]].Operands() {
+	for done := 0; done != len(order); done++ { // order grows meanwhile
+		for _, operand := range g.instrs[order[done]].Operands() {
 			visit(operand)
 		}
 	}

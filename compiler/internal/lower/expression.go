@@ -220,7 +220,8 @@ func (l *lowerer) indexAsNumber(e *syntax.Expr, c context) graph.Node {
 }
 
 func (l *lowerer) reference(sym *symbol, e *syntax.Expr, c context) graph.Node {
-	flat, outcome := 0, found
+	var flat int
+	outcome := found
 	if c.whole != nil && e.IsPlainName() && len(sym.dims) > 0 && !sym.faulty {
 		flat = c.whole.flat
 	} else {

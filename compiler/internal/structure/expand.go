@@ -128,12 +128,12 @@ func (x *expander) factor(n, other graph.Node) []term {
 		return terms
 	}
 	// Take out what multiplies the bracket, so that p*beta*(1 - V) and beta*(1 - V) match.
-	switch in := x.g.At(n); {
-	case in.Op == graph.Neg:
+	switch in := x.g.At(n); in.Op {
+	case graph.Neg:
 		t := x.factor(in.Args[0], other)[0]
 		t.negative = !t.negative
 		return []term{t}
-	case in.Op == graph.Mul || in.Op == graph.Div || in.Op == graph.DivZero:
+	case graph.Mul, graph.Div, graph.DivZero:
 		bracket, scale := in.Args[0], in.Args[1]
 		if in.Op == graph.Mul && x.g.Reads(scale, graph.State) {
 			bracket, scale = scale, bracket

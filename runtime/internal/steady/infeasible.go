@@ -99,7 +99,7 @@ func (s *solver) roam(x []float64, deflate bool) bool {
 			return true
 		}
 		if len(s.free) == 0 {
-			return true
+			return false
 		}
 		s.rhs.jacobian(x, s.jacobian)
 		if s.assemble(0); deflate {

@@ -58,7 +58,18 @@ func repivot(totals []total, states []int) (result []total) {
 func (plane *Plane) Rates(a, b float64) [2]float64 {
 	s, x := plane.solver, plane.near
 	x[plane.axes[0]], x[plane.axes[1]] = a, b
-	found := s.roam(x, false)
+	found := len(s.free) == 0
+	for k := 0; k < 20 && !found; k++ {
+		s.rhs.jacobian(x, s.jacobian)
+		s.imbalance(x)
+		if s.assemble(0); !s.solveStep(x) {
+			break
+		}
+		for k, i := range s.free {
+			x[i] += s.step[k]
+		}
+		found = floats.Norm(s.step, math.Inf(1)) <= 1e-9*s.scale
+	}
 	if !found || plane.Exact && slices.ContainsFunc(s.free, func(i int) bool { return x[i] < -1e-9*s.scale }) {
 		copy(x, plane.home)
 		return [2]float64{math.NaN(), math.NaN()}

@@ -23,6 +23,9 @@ type rung struct {
 	amount, forcing float64
 }
 
+// excess is the forcing per head. Unlike the forcing, it is not 0 without infection.
+func (r rung) excess() float64 { return r.forcing / r.amount }
+
 type sweeper struct {
 	*solver
 	push     []float64 // what one unit of forcing does to each state
@@ -48,8 +51,8 @@ func (s *search) sweep(solver *solver) (starts [][]float64) {
 		}
 	}
 	s.guess(start, solver.face, 1e-9)
-	rungs := w.climb(start)
-	excess := func(k int) float64 { return rungs[k].forcing / rungs[k].amount }
+	rungs := w.refine(w.climb(start))
+	excess := func(k int) float64 { return rungs[k].excess() }
 	for k := 1; k < len(rungs); k++ {
 		switch here := math.Abs(excess(k)); {
 		case (excess(k) > 0) != (excess(k-1) > 0):
@@ -69,7 +72,7 @@ func (s *search) sweep(solver *solver) (starts [][]float64) {
 
 // climb returns rungs in order: by factors up to the top, and evenly near it.
 func (w *sweeper) climb(start []float64) (rungs []rung) {
-	const factor, halvings, evenParts = 4, 4, 10
+	const factor, halvings, evenParts = 4, 3, 5
 	last := rung{state: start}
 	reach := func(amount float64) bool {
 		next, ok := w.hold(last, amount)
@@ -95,6 +98,31 @@ func (w *sweeper) climb(start []float64) (rungs []rung) {
 		reach(highest * part / evenParts)
 	}
 	slices.SortFunc(rungs, func(a, b rung) int { return cmp.Compare(a.amount, b.amount) })
+	return rungs
+}
+
+// refine halves each gap in which the excess is small beside its changes nearby,
+// as it may then cross 0 there more often than the two ends show.
+func (w *sweeper) refine(rungs []rung) []rung {
+	const rounds, narrowest = 4, 1.15
+	for range rounds {
+		var finer []rung
+		for k, r := range rungs {
+			if finer = append(finer, r); k+1 == len(rungs) || rungs[k+1].amount < narrowest*r.amount {
+				continue
+			}
+			change := 0.0
+			for j := max(k, 1); j < min(k+3, len(rungs)); j++ {
+				change = max(change, math.Abs(rungs[j].excess()-rungs[j-1].excess()))
+			}
+			if min(math.Abs(r.excess()), math.Abs(rungs[k+1].excess())) < change {
+				if middle, ok := w.hold(r, math.Sqrt(r.amount*rungs[k+1].amount)); ok {
+					finer = append(finer, middle)
+				}
+			}
+		}
+		rungs = finer
+	}
 	return rungs
 }
 

@@ -170,7 +170,7 @@ func (e *evaluation) samplesInTime(n graph.Node) float64 {
 	for _, part := range g.Needed(n) {
 		in := g.At(part)
 		isPlain := in.Op <= graph.Abs || in.Op == graph.Exp || in.Op == graph.Add || in.Op == graph.Sub ||
-			in.Op == graph.Mul && !(g.Reads(in.Args[0], graph.Time) && g.Reads(in.Args[1], graph.Time))
+			in.Op == graph.Mul && g.Reads(in.Args[0], graph.Time) != g.Reads(in.Args[1], graph.Time)
 		if g.Reads(part, graph.Time) && !g.Reads(part, graph.State) && !isPlain {
 			return 1000
 		}

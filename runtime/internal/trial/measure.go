@@ -23,14 +23,14 @@ type Side struct {
 func (t *Trial) Evaluate(m *model.Measure) (float64, []Side, error) {
 	e := t.evaluation(m)
 	values := e.evaluator(e.atTime(t.Time.Stop, m.Node))
-	value := e.finite(values, m.Node, m.At, "")
+	value := e.finite(values, m.Node, m.At)
 	var deciding []model.Formula
 	for _, comparison := range slices.Backward(m.Comparisons) {
 		if _, folded := m.Graph.Constant(comparison.Result); !folded && !values.Visited(comparison.Result) {
 			continue
 		}
 		for _, side := range comparison.Sides {
-			e.finite(values, side.Node, side.At, "")
+			e.finite(values, side.Node, side.At)
 		}
 		if deciding == nil || values.Value(comparison.Result) == 0 {
 			deciding = comparison.Sides
@@ -47,7 +47,7 @@ func (t *Trial) Evaluate(m *model.Measure) (float64, []Side, error) {
 func (t *Trial) EvaluateAt(m *model.Measure, state []float64) (float64, error) {
 	e := t.evaluation(m)
 	at := place{t.Time.Start, func(i int) float64 { return state[i] }, func() []float64 { return state }}
-	value := e.finite(e.evaluator(at), m.Node, m.At, "")
+	value := e.finite(e.evaluator(at), m.Node, m.At)
 	return value, e.err
 }
 
@@ -75,9 +75,9 @@ func (e *evaluation) ok(err error, at diag.Text) bool {
 	return e.err == nil
 }
 
-func (e *evaluation) finite(values *graph.Evaluator, n graph.Node, at diag.Text, where string) float64 {
+func (e *evaluation) finite(values *graph.Evaluator, n graph.Node, at diag.Text) float64 {
 	v := values.Value(n)
-	e.checkFinite(v, at, where)
+	e.checkFinite(v, at, "")
 	return v
 }
 
@@ -176,7 +176,7 @@ func (e *evaluation) compute(call model.Call) float64 {
 	case model.AbsoluteSlack:
 		return max(10*e.Solver.ATol, 1e-12*max(slices.Max(e.Initial), 1e-3))
 	case model.Final:
-		return e.finite(e.evaluator(e.atTime(e.Time.Stop, call.Arg)), call.Arg, call.At, "")
+		return e.finite(e.evaluator(e.atTime(e.Time.Stop, call.Arg)), call.Arg, call.At)
 	case model.AtTime:
 		return e.at(call)
 	case model.Peak:
@@ -192,7 +192,7 @@ func (e *evaluation) compute(call model.Call) float64 {
 }
 
 func (e *evaluation) at(call model.Call) float64 {
-	time := e.finite(e.evaluator(e.atTime(e.Time.Stop, call.When)), call.When, call.At, "")
+	time := e.finite(e.evaluator(e.atTime(e.Time.Stop, call.When)), call.When, call.At)
 	if e.err != nil {
 		return math.NaN()
 	}
@@ -201,7 +201,7 @@ func (e *evaluation) at(call model.Call) float64 {
 		e.ok(diag.New(call.At, diag.DoesNotExist, fmt.Sprintf("t = %g is outside the run, which goes from %g to %g", time, start, stop), "change the time, or lengthen the run with `stop`"), call.At)
 		return math.NaN()
 	}
-	return e.finite(e.evaluator(e.atTime(min(max(time, start), stop), call.Arg)), call.Arg, call.At, "")
+	return e.finite(e.evaluator(e.atTime(min(max(time, start), stop), call.Arg)), call.Arg, call.At)
 }
 
 func (e *evaluation) analytic(call model.Call) (float64, error) {
@@ -213,7 +213,7 @@ func (e *evaluation) analytic(call model.Call) (float64, error) {
 	case model.Elasticity:
 		return e.Elasticity(func(t *Trial) (float64, error) {
 			inner := t.evaluation(e.measure)
-			value := inner.finite(inner.evaluator(inner.atTime(t.Time.Stop, call.Arg)), call.Arg, call.At, "")
+			value := inner.finite(inner.evaluator(inner.atTime(t.Time.Stop, call.Arg)), call.Arg, call.At)
 			return value, inner.err
 		}, call.Param)
 	}
@@ -233,7 +233,7 @@ func (e *evaluation) analytic(call model.Call) (float64, error) {
 		return 0, err
 	}
 	if call.Kind == model.AtEquilibrium {
-		return e.finite(e.evaluator(e.atEquilibrium(call, equilibrium)), call.Arg, call.At, ""), nil
+		return e.finite(e.evaluator(e.atEquilibrium(call, equilibrium)), call.Arg, call.At), nil
 	}
 	stability, err := equilibrium.Stability()
 	if err != nil {

@@ -142,8 +142,8 @@ func (f *Figures) numeral(text string) document.Paragraph {
 	return f.cell(text)
 }
 
-func (f *Figures) equation(relation string, sides ...string) document.Span {
-	return document.Span{Style: document.Math, Text: strings.Join(sides, " "+relation+" "), Box: f.setter.Equation(relation, sides...)}
+func (f *Figures) equation(left, right string) document.Span {
+	return document.Span{Style: document.Math, Text: left + " = " + right, Box: f.setter.Equation(left, right)}
 }
 
 // equations displays left = right for each right that is not "". On paper, long
@@ -157,11 +157,11 @@ func (w *writer) equations(lefts, rights []string) {
 	var list, definitions document.Equations
 	for i, right := range rights {
 		if right != "" {
-			list = append(list, w.equation("=", lefts[i], right))
+			list = append(list, w.equation(lefts[i], right))
 		}
 	}
 	for _, name := range names {
-		definitions = append(definitions, w.equation("=", name.Name, name.Formula))
+		definitions = append(definitions, w.equation(name.Name, name.Formula))
 	}
 	if len(list) > 0 {
 		w.add(list)

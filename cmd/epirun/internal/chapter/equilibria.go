@@ -102,7 +102,7 @@ func (w *writer) implicitSolution(opening document.Paragraph, e model.EndemicFor
 	for k := range e.Polynomial {
 		coefficients = append(coefficients, letter+"_"+strconv.Itoa(len(e.Polynomial)-1-k))
 	}
-	w.add(append(opening, w.sentence("has $ as a root of", named)...), document.Equations{w.equation("=", polynomial(coefficients, unknown), "0")}, plain("with"))
+	w.add(append(opening, w.sentence("has $ as a root of", named)...), document.Equations{w.equation(polynomial(coefficients, unknown), "0")}, plain("with"))
 	w.equations(coefficients, e.Polynomial)
 	w.say("The other states follow from it:")
 	w.equations(lefts, values)

@@ -36,7 +36,7 @@ func (w *writer) rates() {
 			rate = w.Working.Rates[i]
 		}
 		if rate != "" {
-			list = append(list, w.equation("=", "rate("+m.States[i].Name+")", rate))
+			list = append(list, w.equation("rate("+m.States[i].Name+")", rate))
 		}
 	}
 	if len(list) == len(m.States) {
@@ -50,7 +50,7 @@ func (w *writer) rates() {
 		name, _, _ := strings.Cut(v.Target.OneLine(), "[")
 		isRead := slices.ContainsFunc(m.Variables, func(q model.Quantity) bool { return q.Group == name })
 		if isRead && v.Value.Items == nil {
-			definitions = append(definitions, w.equation("=", v.Target.OneLine(), v.Value.At.OneLine()))
+			definitions = append(definitions, w.equation(v.Target.OneLine(), v.Value.At.OneLine()))
 		}
 		if isRead && v.Doc.Given() {
 			meanings = append(meanings, append(w.cell(v.Target.OneLine()), plain(": "+v.Doc.OneLine())...))
@@ -86,7 +86,7 @@ func (w *writer) writtenRates() {
 			if name, isQuotient := strings.CutSuffix(strings.ReplaceAll(left, " ", ""), "/dt"); isQuotient {
 				left = name[1:]
 			}
-			list = append(list, w.equation("=", "rate("+left+")", e.Value.At.OneLine()))
+			list = append(list, w.equation("rate("+left+")", e.Value.At.OneLine()))
 		}
 	}
 	if len(list) > 0 {

@@ -64,7 +64,7 @@ func (w *writer) totals() {
 			}
 		}
 		if len(terms) <= mostTerms {
-			list = append(list, w.equation("=", strings.NewReplacer("+ -1*", "- ", "+ -", "- ").Replace(strings.Join(terms, " + ")), study.Digits(total.Value, 8)))
+			list = append(list, w.equation(strings.NewReplacer("+ -1*", "- ", "+ -", "- ").Replace(strings.Join(terms, " + ")), study.Digits(total.Value, 8)))
 		}
 	}
 	if len(list) < len(w.Totals) {
@@ -88,7 +88,7 @@ func (w *writer) region(r model.Region, letter string, positivity model.Strength
 		w.say("The rate of $ is $.", total, r.Rate)
 	default:
 		w.say("The total $ changes at the rate", letter+" == "+total)
-		e := w.equation("=", "rate("+letter+")", r.Rate)
+		e := w.equation("rate("+letter+")", r.Rate)
 		e.Text = letter + "' = " + r.Rate
 		w.add(document.Equations{e})
 		total = letter

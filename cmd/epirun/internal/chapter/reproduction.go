@@ -33,7 +33,7 @@ func (w *writer) reproduction() {
 	value := study.Beside(w.R0.Value, 1)
 	switch {
 	case f.R0 == "":
-		w.add(document.Equations{w.equation("=", "R0", value)}, prose("It is given in numbers only: "+f.NoR0+"."))
+		w.add(document.Equations{w.equation("R0", value)}, prose("It is given in numbers only: "+f.NoR0+"."))
 	case f.R0Working != "" && f.R0Working != f.R0:
 		w.equations([]string{"R0", "R0"}, []string{f.R0Working, f.R0})
 	default:

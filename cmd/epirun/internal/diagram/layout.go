@@ -60,7 +60,7 @@ func (d *Diagram) layoutWith(cells []r2.Vec, longest, spread float64) *Layout {
 		label := d.setter.Formula(e.rate())
 		if figure.Math(label).Width(rateSize).Points() > max(longest, 20) {
 			name := letter + "_" + strconv.Itoa(len(keyed)+1)
-			label, keyed = d.setter.Formula(name), append(keyed, d.setter.Equation("=", name, e.rate()))
+			label, keyed = d.setter.Formula(name), append(keyed, d.setter.Equation(name, e.rate()))
 		}
 		l.labels, sizes[k] = append(l.labels, label), r2.Vec{X: figure.Math(label).Width(rateSize).Points(), Y: rateSize * 1.25}
 		if e.from != outside && e.to != outside {

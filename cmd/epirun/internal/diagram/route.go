@@ -150,9 +150,10 @@ func options(e edge, boxes []r2.Box, label r2.Vec) (curves []curve) {
 	}
 	box := boxes[max(e.from, e.to)]
 	centre, best := box.Center(), -math.Pi/2 // exits go down, entries come from the left, and loops stand on top
-	if e.from == outside {
+	switch e.from {
+	case outside:
 		best = math.Pi
-	} else if e.from == e.to {
+	case e.to:
 		best = math.Pi / 2
 	}
 	for k := range 12 {
@@ -161,9 +162,10 @@ func options(e edge, boxes []r2.Box, label r2.Vec) (curves []curve) {
 			return r2.Add(centre, r2.Vec{X: (length + box.Size().X/2) * math.Cos(angle+turn), Y: (length + box.Size().Y/2) * math.Sin(angle+turn)})
 		}
 		cost, controls := 2*(1-math.Cos(angle-best))+1.5*float64(min(k%3, 1)), []r2.Vec{centre, ray(0, 30)}
-		if e.from == e.to {
+		switch e.from {
+		case e.to:
 			controls = []r2.Vec{centre, ray(0.6, 48), ray(-0.6, 48), centre}
-		} else if e.from == outside {
+		case outside:
 			slices.Reverse(controls)
 		}
 		c := newCurve(controls, cost, label, box)

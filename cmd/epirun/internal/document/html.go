@@ -53,32 +53,32 @@ func htmlText(p Paragraph) string {
 
 func (w *htmlWriter) heading(h Heading) {
 	if h.Minor {
-		fmt.Fprintf(w, "<h3>%s</h3>\n", htmlText(h.Text))
+		fmt.Fprintf(&w.Builder, "<h3>%s</h3>\n", htmlText(h.Text))
 		return
 	}
 	number := len(w.contents) + 1
 	w.contents = append(w.contents, fmt.Sprintf(`<a href="#section-%d">%s</a>`, number, html.EscapeString(h.Text.String())))
-	fmt.Fprintf(w, "<h2 id=\"section-%d\">%s</h2>\n", number, htmlText(h.Text))
+	fmt.Fprintf(&w.Builder, "<h2 id=\"section-%d\">%s</h2>\n", number, htmlText(h.Text))
 }
 
-func (w *htmlWriter) paragraph(p Paragraph) { fmt.Fprintf(w, "<p>%s</p>\n", htmlText(p)) }
+func (w *htmlWriter) paragraph(p Paragraph) { fmt.Fprintf(&w.Builder, "<p>%s</p>\n", htmlText(p)) }
 
 func (w *htmlWriter) list(l List) {
-	fmt.Fprintf(w, "<ul>\n<li>%s</li>\n</ul>\n", strings.Join(mapped(l, htmlText), "</li>\n<li>"))
+	fmt.Fprintf(&w.Builder, "<ul>\n<li>%s</li>\n</ul>\n", strings.Join(mapped(l, htmlText), "</li>\n<li>"))
 }
 
 func (w *htmlWriter) equations(list Equations) {
 	w.WriteString("<div class=\"wide\">\n")
 	for _, e := range list {
-		fmt.Fprintf(w, "<div class=\"equation\">%s</div>\n", mathElements(e.Box, ` displaystyle="true"`, typeset.LineWidth-8))
+		fmt.Fprintf(&w.Builder, "<div class=\"equation\">%s</div>\n", mathElements(e.Box, ` displaystyle="true"`, typeset.LineWidth-8))
 	}
 	w.WriteString("</div>\n")
 }
 
 func (w *htmlWriter) matrix(m Matrix) {
-	fmt.Fprintf(w, "<div class=\"wide\"><div class=\"matrix\"><math>%s<mo>=</mo></math><span><math><mtable displaystyle=\"true\">\n", m.Name.Box.MathML())
+	fmt.Fprintf(&w.Builder, "<div class=\"wide\"><div class=\"matrix\"><math>%s<mo>=</mo></math><span><math><mtable displaystyle=\"true\">\n", m.Name.Box.MathML())
 	for _, row := range m.Rows {
-		fmt.Fprintf(w, "<mtr><mtd>%s</mtd></mtr>\n", strings.Join(mapped(row, func(s Span) string { return s.Box.MathML() }), "</mtd><mtd>"))
+		fmt.Fprintf(&w.Builder, "<mtr><mtd>%s</mtd></mtr>\n", strings.Join(mapped(row, func(s Span) string { return s.Box.MathML() }), "</mtd><mtd>"))
 	}
 	w.WriteString("</mtable></math></span></div></div>\n")
 }
@@ -87,7 +87,7 @@ func (w *htmlWriter) table(t Table) {
 	row := func(tag string, cells []Paragraph) {
 		w.WriteString("<tr>")
 		for i, cell := range cells {
-			fmt.Fprintf(w, `<%s class="%c">%s</%[1]s>`, tag, t.Align[i], htmlText(cell))
+			fmt.Fprintf(&w.Builder, `<%s class="%c">%s</%[1]s>`, tag, t.Align[i], htmlText(cell))
 		}
 		w.WriteString("</tr>\n")
 	}
@@ -103,5 +103,5 @@ func (w *htmlWriter) table(t Table) {
 func (w *htmlWriter) figure(f Figure) {
 	w.figures++
 	described := `<svg role="img" aria-label="` + html.EscapeString(f.Caption.String()) + `"`
-	fmt.Fprintf(w, "<figure>\n%s<figcaption><strong>Figure %d.</strong> %s</figcaption>\n</figure>\n", strings.Replace(string(f.SVG()), "<svg", described, 1), w.figures, htmlText(f.Caption))
+	fmt.Fprintf(&w.Builder, "<figure>\n%s<figcaption><strong>Figure %d.</strong> %s</figcaption>\n</figure>\n", strings.Replace(string(f.SVG()), "<svg", described, 1), w.figures, htmlText(f.Caption))
 }

@@ -32,7 +32,7 @@ type latexWriter struct {
 // LaTeX returns a document for pdflatex. It expects each figure as a PDF file in folder.
 func (d *Document) LaTeX(folder string) string {
 	w := &latexWriter{folder: folder}
-	fmt.Fprintf(w, "%s\\begin{document}\n{\\LARGE\\raggedright %s\\par}\n\n%s\n\n", latexPreamble, typeset.EscapeLaTeX(d.Title), typeset.EscapeLaTeX(d.Subtitle))
+	fmt.Fprintf(&w.Builder, "%s\\begin{document}\n{\\LARGE\\raggedright %s\\par}\n\n%s\n\n", latexPreamble, typeset.EscapeLaTeX(d.Title), typeset.EscapeLaTeX(d.Subtitle))
 	d.writeTo(w)
 	return w.String() + "\\end{document}\n"
 }
@@ -59,18 +59,18 @@ func (w *latexWriter) heading(h Heading) {
 	if h.Minor {
 		command = "subsection*"
 	}
-	fmt.Fprintf(w, "\\%s{%s}\n\n", command, latexText(h.Text))
+	fmt.Fprintf(&w.Builder, "\\%s{%s}\n\n", command, latexText(h.Text))
 }
 
-func (w *latexWriter) paragraph(p Paragraph) { fmt.Fprintf(w, "%s\n\n", latexText(p)) }
+func (w *latexWriter) paragraph(p Paragraph) { fmt.Fprintf(&w.Builder, "%s\n\n", latexText(p)) }
 
 func (w *latexWriter) list(l List) {
-	fmt.Fprintf(w, "\\begin{itemize}\\setlength{\\itemsep}{0pt}\n\\item %s\n\\end{itemize}\n\n", strings.Join(mapped(l, latexText), "\n\\item "))
+	fmt.Fprintf(&w.Builder, "\\begin{itemize}\\setlength{\\itemsep}{0pt}\n\\item %s\n\\end{itemize}\n\n", strings.Join(mapped(l, latexText), "\n\\item "))
 }
 
 func (w *latexWriter) equations(list Equations) {
 	for _, e := range list {
-		fmt.Fprintf(w, "\\fit{\\quad\\(\\displaystyle %s\\)}\n\n", latexEquation(e.Box))
+		fmt.Fprintf(&w.Builder, "\\fit{\\quad\\(\\displaystyle %s\\)}\n\n", latexEquation(e.Box))
 	}
 }
 
@@ -79,7 +79,7 @@ func (w *latexWriter) matrix(m Matrix) {
 	if strings.Contains(latexMatrix(m), `\frac`) {
 		stretch = 2.1
 	}
-	fmt.Fprintf(w, "\\fit{\\renewcommand{\\arraystretch}{%g}\\quad\\(%s\\)}\n\n", stretch, latexMatrix(m))
+	fmt.Fprintf(&w.Builder, "\\fit{\\renewcommand{\\arraystretch}{%g}\\quad\\(%s\\)}\n\n", stretch, latexMatrix(m))
 }
 
 // table shares among the columns that wrap what the others leave of the line.
@@ -113,15 +113,15 @@ func (w *latexWriter) table(t Table) {
 	row := func(cells []Paragraph) string { return strings.Join(mapped(cells, latexText), " & ") + " \\\\\n" }
 	head, body := "\\hline\n"+row(t.Head)+"\\hline\n", strings.Join(mapped(t.Rows, row), "")+"\\hline\n"
 	if !isLong {
-		fmt.Fprintf(w, "\\fit{\\begin{tabular}{%s}\n%s%s\\end{tabular}}\n\n", columns, head, body)
+		fmt.Fprintf(&w.Builder, "\\fit{\\begin{tabular}{%s}\n%s%s\\end{tabular}}\n\n", columns, head, body)
 	} else {
-		fmt.Fprintf(w, "\\begin{longtable}{%s}\n%s\\endhead\n%s\\end{longtable}\n\n", columns, head, body)
+		fmt.Fprintf(&w.Builder, "\\begin{longtable}{%s}\n%s\\endhead\n%s\\end{longtable}\n\n", columns, head, body)
 	}
 }
 
 // figure stays where it is, as floats would drift far from so little text.
 func (w *latexWriter) figure(f Figure) {
-	fmt.Fprintf(w, "\\begin{minipage}{\\linewidth}\\stepcounter{picture}\n\\centerline{\\includegraphics[width=%.0fbp,height=0.8\\textheight,keepaspectratio]{%s/%s.pdf}}\n\\smallskip{\\small\\textbf{Figure \\thepicture.} %s}\n\\end{minipage}\n\n",
+	fmt.Fprintf(&w.Builder, "\\begin{minipage}{\\linewidth}\\stepcounter{picture}\n\\centerline{\\includegraphics[width=%.0fbp,height=0.8\\textheight,keepaspectratio]{%s/%s.pdf}}\n\\smallskip{\\small\\textbf{Figure \\thepicture.} %s}\n\\end{minipage}\n\n",
 		min(f.Width.Points(), 455), w.folder, f.Name, latexText(f.Caption))
 }
 

@@ -18,7 +18,7 @@ type markdownWriter struct {
 // each figure as an SVG file in folder.
 func (d *Document) Markdown(folder string) string {
 	w := &markdownWriter{folder: folder}
-	fmt.Fprintf(w, "# %s\n\n%s\n\n", markdownText(Paragraph{{Text: d.Title}}), markdownText(Paragraph{{Text: d.Subtitle}}))
+	fmt.Fprintf(&w.Builder, "# %s\n\n%s\n\n", markdownText(Paragraph{{Text: d.Title}}), markdownText(Paragraph{{Text: d.Subtitle}}))
 	d.writeTo(w)
 	return strings.TrimSuffix(w.String(), "\n")
 }
@@ -66,25 +66,25 @@ func (w *markdownWriter) heading(h Heading) {
 	if h.Minor {
 		w.WriteString("#")
 	}
-	fmt.Fprintf(w, "## %s\n\n", markdownText(h.Text))
+	fmt.Fprintf(&w.Builder, "## %s\n\n", markdownText(h.Text))
 }
 
-func (w *markdownWriter) paragraph(p Paragraph) { fmt.Fprintf(w, "%s\n\n", markdownText(p)) }
+func (w *markdownWriter) paragraph(p Paragraph) { fmt.Fprintf(&w.Builder, "%s\n\n", markdownText(p)) }
 
 func (w *markdownWriter) list(l List) {
-	fmt.Fprintf(w, "- %s\n\n", strings.Join(mapped(l, markdownText), "\n- "))
+	fmt.Fprintf(&w.Builder, "- %s\n\n", strings.Join(mapped(l, markdownText), "\n- "))
 }
 
 func (w *markdownWriter) equations(list Equations) {
 	for _, e := range list {
-		fmt.Fprintf(w, "$$\n%s\n$$\n\n", latexEquation(e.Box))
+		fmt.Fprintf(&w.Builder, "$$\n%s\n$$\n\n", latexEquation(e.Box))
 	}
 }
 
-func (w *markdownWriter) matrix(m Matrix) { fmt.Fprintf(w, "$$\n%s\n$$\n\n", latexMatrix(m)) }
+func (w *markdownWriter) matrix(m Matrix) { fmt.Fprintf(&w.Builder, "$$\n%s\n$$\n\n", latexMatrix(m)) }
 
 func (w *markdownWriter) table(t Table) {
-	row := func(cells []string) { fmt.Fprintf(w, "| %s |\n", strings.Join(cells, " | ")) }
+	row := func(cells []string) { fmt.Fprintf(&w.Builder, "| %s |\n", strings.Join(cells, " | ")) }
 	row(mapped(t.Head, markdownText))
 	row(mapped([]byte(t.Align[:len(t.Head)]), func(align byte) string {
 		if align == 'r' {
@@ -100,7 +100,7 @@ func (w *markdownWriter) table(t Table) {
 
 func (w *markdownWriter) figure(f Figure) {
 	w.figures++
-	fmt.Fprintf(w, "![Figure %d](%s/%s.svg)\n\n**Figure %[1]d.** %[4]s\n\n", w.figures, w.folder, f.Name, markdownText(f.Caption))
+	fmt.Fprintf(&w.Builder, "![Figure %d](%s/%s.svg)\n\n**Figure %[1]d.** %[4]s\n\n", w.figures, w.folder, f.Name, markdownText(f.Caption))
 }
 
 func latexEquation(b typeset.Box) string {

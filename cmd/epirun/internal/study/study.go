@@ -131,20 +131,22 @@ func (s *Study) runCase(ctx context.Context, o runtime.Options, withTable bool) 
 		const samples = 400
 		span := s.Span(o.Scenario)
 		o.Step = (span.Stop - span.Start) / samples
-		if s.Table, c.Err = runtime.Simulate(ctx, s.Compiled, nil, o); c.Err != nil {
-			return c, nil
-		}
+		s.Table, c.Err = runtime.Simulate(ctx, s.Compiled, nil, o)
 	}
-	if len(c.Infected) == 0 {
-		return c, nil
-	}
-	total := strings.Join(s.terms(c.Infected, true), " + ")
-	measures := []string{"at(" + exact(s.Span(o.Scenario).Start) + ", " + total + ")", "peak(" + total + ")", "peak_time(" + total + ")", total}
-	var v []float64
-	if v, c.Err = runtime.Eval(ctx, s.Compiled, measures, o); c.Err == nil {
-		c.Course = &Course{v[0], v[1], v[2], v[3]}
+	if c.Err == nil && len(c.Infected) > 0 {
+		c.Course, c.Err = s.course(ctx, o, c.Infected)
 	}
 	return c, nil
+}
+
+func (s *Study) course(ctx context.Context, o runtime.Options, infected []string) (*Course, error) {
+	total := strings.Join(s.terms(infected, true), " + ")
+	measures := []string{"at(" + exact(s.Span(o.Scenario).Start) + ", " + total + ")", "peak(" + total + ")", "peak_time(" + total + ")", total}
+	v, err := runtime.Eval(ctx, s.Compiled, measures, o)
+	if err != nil {
+		return nil, err
+	}
+	return &Course{v[0], v[1], v[2], v[3]}, nil
 }
 
 // Group is a compartment, or one state of it.

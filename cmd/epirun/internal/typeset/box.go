@@ -69,16 +69,9 @@ func (s *Setter) Formula(source string) Box {
 	return s.expr(e)
 }
 
-// Equation lays out formulas with a relation such as = between them.
-func (s *Setter) Equation(relation string, sides ...string) Box {
-	b := join(row)
-	for i, side := range sides {
-		if i > 0 {
-			b.parts = append(b.parts, leaf(operator, relation))
-		}
-		b.parts = append(b.parts, s.Formula(side))
-	}
-	return b
+// Equation lays out left = right.
+func (s *Setter) Equation(left, right string) Box {
+	return join(row, s.Formula(left), leaf(operator, "="), s.Formula(right))
 }
 
 // How tightly each form binds.

@@ -36,20 +36,20 @@ func (b Box) Width() (width float64) {
 	return width + float64(utf8.RuneCountInString(b.text))
 }
 
-// loose reports whether b must be bracketed to be divided, or to divide, on one line.
+// loose reports whether b is a sum, or if it stands below a line, a product too.
 func (b Box) loose(below bool) bool {
-	return below && b.kind == fraction || b.kind == row && slices.ContainsFunc(b.parts, func(part Box) bool {
-		return part.kind == operator && part.text != "·" || below && (part.kind == gap || part.kind == operator) || part.loose(below)
+	return b.kind == row && slices.ContainsFunc(b.parts, func(part Box) bool {
+		return part.kind == operator && part.text != "·" || below && (part.kind == gap || part.kind == operator || part.kind == mark) || part.loose(below)
 	})
 }
 
 // slashed returns a fraction as one line.
 func (b Box) slashed() Box {
 	above, below := b.parts[0], b.parts[1]
-	if above.loose(false) {
+	if above.loose(false) || above.edge(-1).kind == fraction {
 		above = join(fenced, above)
 	}
-	if below.loose(true) {
+	if below.loose(true) || below.kind == fraction {
 		below = join(fenced, below)
 	}
 	return join(row, above, leaf(mark, "/"), below)
@@ -139,7 +139,9 @@ func (s *Setter) Abbreviate(formulas []string, letter string, first int) (short 
 
 // appendSums lists the sums in e, each in brackets.
 func appendSums(sums []string, e *syntax.Expr) []string {
-	if text := e.At.String(); binding(e) == additive && e.Kind == syntax.Binary && !(strings.HasPrefix(text, "1 - ") && e.Args[1].Kind == syntax.Name) && !strings.HasPrefix(text, "R0") {
+	text := e.At.String()
+	isFamiliar := strings.HasPrefix(text, "R0") || e.Kind == syntax.Binary && e.Args[0].Name == "1" && e.Args[1].Kind == syntax.Name
+	if binding(e) == additive && e.Kind == syntax.Binary && !isFamiliar {
 		sums = append(sums, "("+text+")")
 	}
 	for _, argument := range e.Args {

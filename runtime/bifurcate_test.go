@@ -1,0 +1,125 @@
+package runtime_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"epirun/compiler"
+	"epirun/runtime"
+)
+
+type specialPoint struct {
+	kind  string // the type, and the direction if there is one
+	value float64
+}
+
+func expectPoints(t *testing.T, m *compiler.Model, vary runtime.Range, options runtime.Options, branches int, want ...specialPoint) *runtime.Diagram {
+	t.Helper()
+	d, err := runtime.Bifurcate(t.Context(), m, vary, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(d.Points) != len(want) || len(d.Branches) != branches || len(d.Notes) > 0 {
+		t.Fatalf("got %d branches, %+v and %q; want %d and %v", len(d.Branches), d.Points, d.Notes, branches, want)
+	}
+	for k, point := range d.Points {
+		if point.Type+point.Direction != want[k].kind {
+			t.Errorf("got %s %s, want %s", point.Type, point.Direction, want[k].kind)
+		}
+		expectNear(t, point.Type, point.Value, want[k].value, 1e-7)
+	}
+	return d
+}
+
+const forward, backward = "transcriticalforward", "transcriticalbackward"
+
+// Here I' = b (1 - I) I - I - 2 I/(1 + 10 I), and at rest 10 b I² + (10 - 9 b) I + 3 - b = 0.
+func TestABackwardBifurcation(t *testing.T) {
+	m := fromTestdata(t, "cases/analysis/backward-bifurcation")
+	for _, options := range everyMethod {
+		d := expectPoints(t, m, runtime.Range{Parameter: "b", Low: 1, High: 4}, options, 2,
+			specialPoint{"fold", (300 + math.Sqrt(300*300-4*121*100)) / 242}, specialPoint{backward, 3})
+		expectNear(t, "a", d.Points[1].A, -2*3+40, 1e-6)
+		expectNear(t, "b", d.Points[1].B, 1, 1e-4)
+		for _, p := range d.Branches[1].Points {
+			b, i := p.Value, p.State[1]
+			if rest := 10*b*i*i + (10-9*b)*i + 3 - b; math.Abs(rest) > 1e-8 {
+				t.Fatalf("I = %v is no equilibrium at b = %v", i, b)
+			}
+			if slope := 20*b*i + 10 - 9*b; p.Stability != "marginal" && (p.Stability == "stable") != (slope > 0) {
+				t.Fatalf("I = %v is %s at b = %v", i, p.Stability, b)
+			}
+		}
+	}
+}
+
+func TestAHopfPoint(t *testing.T) {
+	d := expectPoints(t, fromTestdata(t, "models/enrichment"), runtime.Range{Parameter: "K", Low: 0.2, High: 5}, runtime.Options{}, 2,
+		specialPoint{"transcritical", 1}, specialPoint{"hopf", 3})
+	expectNear(t, "the period", d.Points[1].Period, 2*math.Pi*math.Sqrt(6), 1e-7)
+}
+
+func TestThresholdsOfThePapers(t *testing.T) {
+	expectPoints(t, shipped(t, "siqs"), runtime.Range{Parameter: "beta", High: 100}, runtime.Options{}, 2, specialPoint{forward, 0.9803})
+	expectPoints(t, shipped(t, "sirps"), runtime.Range{Parameter: "q", High: 1}, runtime.Options{}, 2, specialPoint{forward, 1.19 / 1.85})
+	expectPoints(t, shipped(t, "sir"), runtime.Range{Parameter: "beta", High: 1}, runtime.Options{}, 1, specialPoint{"transcritical", 0.1})
+}
+
+// The second strain is alone until the first can invade it, and then the two live together.
+func TestStrainsThatInvadeEachOther(t *testing.T) {
+	m := compileText(t, `
+compartments: {S: 0.8, I: 0.1, J: 0.1}
+parameters: {a: 1, b: 4}
+flows:
+  - S -> I: a*S*I
+  - S -> J: b*S*J
+  - J -> I: a*J*I
+  - I -> S: I
+  - J -> S: J
+infected: [I, J]`)
+	// I obeys I' = a (1 - I) I - I, and J invades it while b/a > 1 + (a - 1).
+	expectPoints(t, m, runtime.Range{Parameter: "a", Low: 0.5, High: 3}, runtime.Options{}, 4,
+		specialPoint{"transcritical", 1}, specialPoint{"transcritical", 1}, specialPoint{"transcritical", 2})
+}
+
+// By Kribs-Zaleta and Velasco-Hernández, the quadratic's middle term decides the direction.
+func TestTheDirectionFollowsThePublishedCondition(t *testing.T) {
+	m := fromTestdata(t, "models/leaky-vaccine")
+	forSeeds(t, 20, func(t *testing.T, rng *rand.Rand) {
+		const c, mu, theta = 1, 0.01, 0.02
+		phi, sigma := logUniform(rng, 0.01, 2), logUniform(rng, 0.03, 0.9)
+		threshold := (mu + c) * (mu + theta + phi) / (mu + theta + sigma*phi)
+		want := "forward"
+		if sigma*(threshold-mu-c) > mu+theta+sigma*phi {
+			want = "backward"
+		}
+		d, err := runtime.Bifurcate(t.Context(), m, runtime.Range{Parameter: "beta", High: 2 * threshold}, runtime.Options{Set: []string{fmt.Sprint("phi=", phi), fmt.Sprint("sigma=", sigma)}})
+		if err != nil || len(d.Points) == 0 {
+			t.Fatalf("%+v, %v", d, err)
+		}
+		if last := d.Points[len(d.Points)-1]; last.Direction != want || (len(d.Points) == 2) != (want == "backward") || len(d.Branches) != 2 {
+			t.Errorf("got %+v on %d branches, want %s", d.Points, len(d.Branches), want)
+		}
+	})
+}
+
+func TestTheFieldOfAPlanarModelIsExact(t *testing.T) {
+	p, err := runtime.Phase(t.Context(), fromTestdata(t, "models/leaky-vaccine"), []string{"S", "I"}, runtime.Options{})
+	if err != nil || p.Field.Exact {
+		t.Fatalf("V is free, but the field is said to be exact (%v)", err)
+	}
+	m := compileText(t, "compartments: {S: 0.9, I: 0.1, R: 0}\nflows: [S -> I: 3*S*I, I -> R: I, R -> S: R/2]")
+	if p, err = runtime.Phase(t.Context(), m, []string{"S", "I"}, runtime.Options{}); err != nil || !p.Field.Exact {
+		t.Fatalf("the total fixes R, but the field is not exact (%v)", err)
+	}
+	for i, s := range p.Field.X {
+		for j, infected := range p.Field.Y {
+			got, r := p.Field.Rates[i][j][0], 1-s-infected
+			if math.IsNaN(got) != (r < 0) || math.Abs(got-(r/2-3*s*infected)) > 1e-12 {
+				t.Fatalf("at S = %v and I = %v, the rate of S is %v", s, infected, got)
+			}
+		}
+	}
+}
