@@ -33,7 +33,7 @@ type Analysis struct {
 	NoR0 *spec.Diagnostic
 
 	Totals        []Total
-	Equilibria    []Equilibrium // the disease-free state first, then by falling infection
+	Equilibria    []Equilibrium // the disease-free state, the endemic ones by falling infection, then any other without infection
 	NoDiseaseFree *spec.Diagnostic
 	NoSearch      *spec.Diagnostic // why other equilibria were not searched for
 }
@@ -135,7 +135,7 @@ func (a *Analysis) fill(t *trial.Trial, p *steady.Problem) {
 	}
 	others, err := p.Others()
 	a.NoSearch = reason(err)
-	for _, e := range others {
+	for _, e := range slices.Concat(others, p.OtherFree()) {
 		a.Equilibria = append(a.Equilibria, describe(e))
 	}
 }

@@ -123,3 +123,10 @@ func TestTheFieldOfAPlanarModelIsExact(t *testing.T) {
 		}
 	}
 }
+
+// Below the capacity I = (A - d k'/lambda)/k' with k' = removal + k, which reaches it at 0.028.
+// Above, lambda I² + (d + 25 lambda - 60 lambda) I + 25 d = 0, with a double root at the other fold.
+func TestAFoldAtACorner(t *testing.T) {
+	expectPoints(t, fromTestdata(t, "models/limited-treatment"), runtime.Range{Parameter: "lambda", High: 0.029}, runtime.Options{}, 3,
+		specialPoint{forward, 3.5 / 300}, specialPoint{"fold", (34 + math.Sqrt(34*34-4*1225*0.04)) / 2450}, specialPoint{"fold", 0.028})
+}

@@ -192,7 +192,8 @@ func (c *checker) draw(base trial.Setting, number int) (trial.Setting, []Value, 
 			free = append(free, i)
 		}
 	}
-	s, err := base.Draw(c.model, rand.New(rand.NewPCG(c.options.Seed, uint64(number))), free, base.Params)
+	random := rand.New(rand.NewPCG(c.options.Seed, uint64(number)))
+	s, err := base.Draw(c.model, free, func(i int) float64 { return trial.DrawValue(random, base.Params[i], c.model.Params[i].Range) })
 	if err != nil {
 		return s, nil, err
 	}

@@ -33,6 +33,7 @@ func TestR0FormulasReadAsTextbooksHaveThem(t *testing.T) {
 		"../specs/seir":            "beta*sigma/((sigma + mu)*(gamma + mu))",
 		"../specs/sir":             "beta/gamma",
 		"../specs/sir-immigration": "beta*((1 - sigma1)*mu1 + (1 - sigma2)*mu2)/(L*(gamma + L))",
+		"models/rabies":            "beta*sigma*K/((sigma + a)*(alpha + a))",
 		"models/vector-host":       "sqrt(m*a^2*b*c/(r*g))",
 		"models/two-strains":       "max(b1/(g1 + mu), b2/(g2 + mu))",
 		"models/slow-births":       "β*σ/((σ + μ)*(γ + δ + μ))",
@@ -222,5 +223,44 @@ func TestAFailedAssumptionIsReported(t *testing.T) {
 		if failed := slices.DeleteFunc(slices.Clone(w.Assumptions), func(a model.Assumption) bool { return a.Holds }); len(w.Assumptions) != 5 || len(failed) != want {
 			t.Errorf("%s: %+v", name, w.Assumptions)
 		}
+	}
+}
+
+func TestStatesWithoutInfectionAreAllListed(t *testing.T) {
+	var got []string
+	for _, e := range analyze(t, fromTestdata(t, "models/allee"), runtime.Options{}).Equilibria {
+		if e.Kind == "disease-free" {
+			got = append(got, fmt.Sprintf("%.6g %s", e.State[0], e.Stability))
+		}
+	}
+	if slices.Sort(got); !slices.Equal(got, []string{"0 stable", "0.1 unstable", "1 unstable"}) {
+		t.Errorf("got %q", got)
+	}
+	// Where there is nobody at all, I/N has no slope.
+	m := compileText(t, "compartments: {S: 9, I: 1}\nequations: {S: S*(1 - (S + I)/10) - 2*S*I/(S + I), I: 2*S*I/(S + I) - 1.5*I}")
+	all := analyze(t, m, runtime.Options{}).Equilibria
+	if last := all[len(all)-1]; last.State[0] != 0 || last.NoStability == nil {
+		t.Errorf("the empty population is given as %+v", last)
+	}
+}
+
+func TestLimitedGrowthIsNotTakenForInfection(t *testing.T) {
+	unlisted := strings.Replace(readFile(t, "../testdata/models/allee.yaml"), "infected: [I]", "", 1)
+	if a := analyze(t, compileText(t, unlisted), runtime.Options{}); slices.Contains(a.Infected, "P") {
+		t.Errorf("%v are said to be infected", a.Infected)
+	}
+}
+
+func TestAShareHasNoCriticalValueAbove1(t *testing.T) {
+	m := compileText(t, "compartments: {S: 1, I: 0}\nparameters: {p: 0.5}\nflows: [S -> I: (3 + 5*(1 - p))*S*I, I -> S: I]")
+	if values, err := runtime.Eval(t.Context(), m, []string{"critical(p)"}, runtime.Options{}); err == nil {
+		t.Errorf("got %v", values)
+	}
+}
+
+func TestAnEquilibriumFarAboveTheStartIsCounted(t *testing.T) {
+	m := compileText(t, "compartments: {s: 0.9, i: 0.1}\nequations: {s: 0.02 - 0.02*s - 0.45*i*s, i: 0.5*i*s - 0.17*i + 0.05*i^2}")
+	if got := eval(t, m, runtime.Options{}, "count(endemic)")[0]; got != 2 { // the roots of a quadratic, near 0.09 and 3.27
+		t.Errorf("got %v", got)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"epirun/compiler"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
+	"epirun/runtime/internal/steady"
 	"epirun/runtime/internal/trial"
 )
 
@@ -16,7 +17,7 @@ type Portrait struct {
 	Axes       []int        // the numbers of the states
 	Runs       []Trajectory // from the initial state, and from each of the spec's initials
 	Equilibria []Equilibrium
-	Field      *Field // nil for three axes, or if the model cannot be analysed
+	Field      *Field // nil for three axes, or where the other states leave it without meaning
 }
 
 // Trajectory is one run, finely enough sampled to draw.
@@ -44,7 +45,7 @@ func Phase(ctx context.Context, m *compiler.Model, axes []string, options Option
 	if portrait.Axes, err = findAxes(t, axes); err != nil {
 		return nil, err
 	}
-	typical, err := portrait.addRuns(t)
+	err = portrait.addRuns(t)
 	if options.warn(t.Warnings); err != nil {
 		return nil, public(err)
 	}
@@ -56,19 +57,39 @@ func Phase(ctx context.Context, m *compiler.Model, axes []string, options Option
 		return e.Moving || slices.ContainsFunc(portrait.Axes, func(i int) bool { return math.IsNaN(e.State[i]) })
 	})
 	const mostStatesForField = 40
-	if p, err := t.Steady(); err == nil && len(axes) == 2 && len(typical) <= mostStatesForField {
-		plane := p.Plane([2]int(portrait.Axes), typical)
-		field := &Field{X: portrait.grid(0), Y: portrait.grid(1), Exact: plane.Exact}
-		for _, x := range field.X {
-			column := make([][2]float64, len(field.Y))
-			for j, y := range slices.Backward(field.Y) {
-				column[j] = plane.Rates(x, y)
-			}
-			field.Rates = append(field.Rates, column)
+	if p, err := t.Steady(); err == nil && len(axes) == 2 && len(t.Initial) <= mostStatesForField {
+		if plane := p.Plane([2]int(portrait.Axes), portrait.anchor()); plane != nil {
+			portrait.addField(plane)
 		}
-		portrait.Field = field
 	}
 	return portrait, ctx.Err()
+}
+
+// anchor returns the isolated equilibrium that matters most: a stable one, or else an endemic one.
+func (p *Portrait) anchor() (state []float64) {
+	best := -1
+	for _, e := range p.Equilibria {
+		if rank := int(2*graph.Truth(e.Stability == "stable") + graph.Truth(e.Kind == "endemic")); rank > best && !e.Continuum {
+			best, state = rank, slices.Clone(e.State)
+		}
+	}
+	for i, v := range state {
+		if math.IsNaN(v) {
+			state[i] = 0 // no rate reads it
+		}
+	}
+	return state
+}
+
+func (p *Portrait) addField(plane *steady.Plane) {
+	p.Field = &Field{X: p.grid(0), Y: p.grid(1), Exact: plane.Exact}
+	for _, x := range p.Field.X {
+		column := make([][2]float64, len(p.Field.Y))
+		for j, y := range slices.Backward(p.Field.Y) {
+			column[j] = plane.Rates(x, y)
+		}
+		p.Field.Rates = append(p.Field.Rates, column)
+	}
 }
 
 func findAxes(t *trial.Trial, names []string) (axes []int, err error) {
@@ -90,9 +111,8 @@ func findAxes(t *trial.Trial, names []string) (axes []int, err error) {
 	return axes, nil
 }
 
-// addRuns returns the state at the end of the first run.
-func (p *Portrait) addRuns(t *trial.Trial) (last []float64, err error) {
-	points, err := t.Trace(p.Axes, &last)
+func (p *Portrait) addRuns(t *trial.Trial) error {
+	points, err := t.Trace(p.Axes)
 	p.Runs = []Trajectory{{"start", points}}
 	for _, initial := range t.Model.Initials {
 		var other *trial.Trial
@@ -100,11 +120,11 @@ func (p *Portrait) addRuns(t *trial.Trial) (last []float64, err error) {
 			other, err = t.Varied(initial.Set...)
 		}
 		if err == nil {
-			points, err = other.Trace(p.Axes, nil)
+			points, err = other.Trace(p.Axes)
 			p.Runs = append(p.Runs, Trajectory{initial.Name, points})
 		}
 	}
-	return last, err
+	return err
 }
 
 // grid covers the runs and the equilibria along one axis, from zero.

@@ -97,6 +97,8 @@ func (r *reader) syntaxError(err error) {
 		report(strings.Index(code, "\t"), diag.BadYAML, "this line is indented with a tab", "YAML allows only spaces here: replace the tab with spaces")
 	case subscript != nil && strings.Contains(problem, "expected ','"):
 		report(subscript[2], diag.NeedsQuotes, "inside {…} and […], YAML takes a square bracket for the start of a list", `put quotes around the text, as in {"I[1]": 5}, or write one entry a line`)
+	case strings.HasPrefix(code[indent:], "```"):
+		report(indent, diag.BadYAML, "this is the fence of a Markdown code block, not YAML", "delete the lines of backticks")
 	case strings.Contains(problem, "expected ','"):
 		report(indent, diag.BadYAML, "a { or [ on this line is not closed, or a comma is missing inside it", "close it, and put a comma between entries")
 	case tightColon != nil:

@@ -88,6 +88,7 @@ type Positivity struct {
 type Region struct {
 	Strength
 	States []int
+	Name   string // the spec's for the total, or ""
 	Rate   string // of the total
 	Bound  string // that the total cannot rise past; "" if it is conserved or NotShown
 }

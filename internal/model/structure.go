@@ -27,6 +27,8 @@ type Structure struct {
 	// and Transitions at any state. They define Rt.
 	PerHeadF, PerHeadV []graph.Entry
 
+	HasComplement []bool // by parameter: it occurs as 1 - p
+
 	// Monomials is the right-hand side as a matrix of coefficients, free of
 	// states, times distinct products of states. A conserved total is a left null
 	// vector of that matrix. Keeping the coefficients symbolic catches totals
@@ -45,6 +47,11 @@ type Monomial struct {
 type Term struct {
 	State       int
 	Coefficient graph.Node
+}
+
+// IsShare reports whether a parameter with the given value looks like a share of something.
+func (m *Model) IsShare(param int, value float64) bool {
+	return m.Structure().HasComplement[param] && 0 <= value && value <= 1
 }
 
 // Describe names a flow as a spec would write it.

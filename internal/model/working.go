@@ -13,6 +13,7 @@ type Working struct {
 // field says why a formula is missing.
 type Formulas struct {
 	Conditions []string // on parameters, under which they hold
+	Local      bool     // at some parameter values, other compartments are empty without infection
 
 	Rates       []string // these hold without the conditions
 	Jacobian    [][]string
@@ -26,7 +27,7 @@ type Formulas struct {
 	NoDiseaseFree, NoR0, NoEndemic string
 }
 
-// EndemicFormula is the equilibrium that lacks the given infected states.
+// EndemicFormula is the equilibrium that lacks the given states.
 type EndemicFormula struct {
 	Solution
 	Absent []int

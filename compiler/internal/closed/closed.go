@@ -34,12 +34,12 @@ type deriver struct {
 	reading   model.Reading
 	at        graph.Point // gives the variables their values
 
-	layers        map[quantity][]model.Formula // each definition, then its overrides
-	params        map[int]int                  // the variable of each parameter used so far
-	states        []int                        // the variable of each state
-	atoms         map[string]algebra.Value
-	hidden        map[int][]algebra.Value // the arguments of each atom
-	shares, exits []bool                  // by parameter
+	layers map[quantity][]model.Formula // each definition, then its overrides
+	params map[int]int                  // the variable of each parameter used so far
+	states []int                        // the variable of each state
+	atoms  map[string]algebra.Value
+	hidden map[int][]algebra.Value // the arguments of each atom
+	exits  []bool                  // by parameter
 
 	free     []algebra.Value // the disease-free state, once found
 	r0       *algebra.Value  // R0, or its square if r0IsRoot, where that is rational
@@ -62,7 +62,7 @@ func New(m *model.Model, reading model.Reading) model.Algebra {
 		q := quantity{o.Kind, o.Index}
 		d.layers[q] = append(d.definitions(q), o.Formula)
 	}
-	d.shares, d.exits = classify(m)
+	d.exits = deathRates(m)
 	for i, state := range m.States {
 		d.states = append(d.states, d.NewVariable(algebra.Variable{
 			Name: state.Name, Class: stateClass, Rank: 1<<28 + i, Low: new(big.Rat), Value: func() float64 { return d.at.States[i] },
@@ -78,16 +78,9 @@ func (d *deriver) definitions(q quantity) []model.Formula {
 	return []model.Formula{d.model.Quantity(q.kind, q.index).Formula}
 }
 
-// classify finds the parameters that occur as 1 - p, and the death rates, which
-// people write last in a sum.
-func classify(m *model.Model) (shares, exits []bool) {
-	shares, exits = make([]bool, len(m.Params)), make([]bool, len(m.Params))
-	g := m.Structure().Graph
-	for _, n := range g.Needed(m.RHS...) {
-		if in := g.At(n); in.Op == graph.Sub && in.Args[0] == graph.One && g.At(in.Args[1]).Op == graph.Input && !g.Reads(n, ^graph.Param) {
-			shares[g.Inputs(graph.Param, n)[0]] = true
-		}
-	}
+// deathRates finds the parameters that people write last in a sum.
+func deathRates(m *model.Model) []bool {
+	g, exits := m.Structure().Graph, make([]bool, len(m.Params))
 	for _, f := range m.Structure().Flows {
 		if len(f.To) == 0 && len(f.From) == 1 && !m.Structure().IsInfected[f.From[0].State] {
 			for _, p := range g.Inputs(graph.Param, f.Rate) {
@@ -95,7 +88,7 @@ func classify(m *model.Model) (shares, exits []bool) {
 			}
 		}
 	}
-	return shares, exits
+	return exits
 }
 
 func classOf(name string) int {
@@ -113,7 +106,7 @@ func (d *deriver) paramVariable(index int) int {
 	// Nodes are numbered as they are first written, so this is the order of the flows.
 	v := algebra.Variable{
 		Name: p.Name, Class: classOf(p.Name), Rank: int(d.structure.Graph.Fork().Input(graph.Param, index)),
-		Share: d.shares[index] && 0 <= value && value <= 1, Value: func() float64 { return d.at.Params[index] },
+		Share: d.model.IsShare(index, value), Value: func() float64 { return d.at.Params[index] },
 	}
 	if d.exits[index] {
 		v.Rank += 1 << 26

@@ -72,6 +72,17 @@ func (p *printer) sum(n graph.Node) string {
 		}
 	}
 	walk(n, false)
+	// What is left of a term after a flow was matched out of it reads mu + k - k.
+	taken = slices.DeleteFunc(taken, func(text string) bool {
+		k := slices.Index(added, text)
+		if k >= 0 {
+			added = slices.Delete(added, k, k+1)
+		}
+		return k >= 0
+	})
+	if len(added)+len(taken) == 0 {
+		return "0"
+	}
 	if len(added) == 0 {
 		return "-" + strings.Join(taken, " - ")
 	}
@@ -164,7 +175,7 @@ func (p *printer) factor(n graph.Node) string {
 	case in.Op == graph.Input:
 		return p.model.Quantity(kind, index).Name
 	case in.Op == graph.Add || in.Op == graph.Sub:
-		return "(" + p.sum(n) + ")"
+		return bracketed(p.sum(n))
 	}
 	var arguments []string
 	for _, operand := range in.Operands() {

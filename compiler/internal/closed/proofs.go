@@ -127,7 +127,7 @@ func (d *deriver) region(states []int) model.Region {
 	region.Strength = d.attempt(d.stateValues(), func(c *converter) bool {
 		total, rate := c.total(states)
 		if !c.withNumbers {
-			region.Rate = c.rateText(rate, total)
+			region.Name, region.Rate = c.Aliases[total.Powers[0].Factor], c.rateText(rate, total)
 		}
 		if c.NeverNegative(rate.Negated()) {
 			region.Bound = ""

@@ -113,6 +113,9 @@ func (l *lowerer) parameter(e *syntax.Expr, allStrata bool, c context) (model.Pa
 		return model.ParamSpan{}, false
 	case allStrata && e.IsPlainName():
 		return model.ParamSpan{First: sym.first, Count: sym.size}, !sym.faulty
+	case e.IsPlainName() && len(sym.dims) > 0 && !sym.faulty:
+		l.fail(e.At, diag.BadSubscript, e.Name+" has a value for each stratum, and only one can vary here", "name one, as in "+sym.stratumName(0))
+		return model.ParamSpan{}, false
 	}
 	in := l.g.At(l.reference(sym, e, c))
 	_, index := in.Input()

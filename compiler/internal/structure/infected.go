@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"epirun/internal/digraph"
+	"epirun/internal/graph"
 	"epirun/internal/model"
 )
 
@@ -29,7 +30,35 @@ func (d *deriver) causes() []cause {
 		c.contagious = len(c.drivers) > 0 && len(f.From) > 0 && d.probe.vanishes(f.Rate) || f.New
 		causes[i] = c
 	}
+	d.findConsumedDrivers(causes)
 	return causes
+}
+
+// findConsumedDrivers reads T + V -> I as T -> I driven by V, the source that I
+// leads back to soonest: a virus is used up as it infects.
+func (d *deriver) findConsumedDrivers(causes []cause) {
+	var influence digraph.Graph
+	for i, c := range causes {
+		if len(c.From) < 2 || len(c.To) == 0 || len(c.drivers) > 0 {
+			continue
+		}
+		if influence == nil {
+			influence = d.influence(causes, make([]bool, len(d.model.States)))
+		}
+		for queue := []int{c.To[0].State}; ; {
+			if k := slices.IndexFunc(c.From, func(s model.Share) bool { return slices.Contains(queue, s.State) }); k >= 0 {
+				causes[i].drivers, causes[i].From, causes[i].contagious = []int{c.From[k].State}, slices.Delete(slices.Clone(c.From), k, k+1), true
+				break
+			}
+			reached := len(queue)
+			for _, state := range queue {
+				queue = append(queue, influence[state]...)
+			}
+			if queue = slices.Compact(slices.Sorted(slices.Values(queue))); len(queue) == reached {
+				break
+			}
+		}
+	}
 }
 
 func contains(shares []model.Share, state int) bool {
@@ -86,7 +115,23 @@ func (d *deriver) infer(causes []cause) {
 	}
 	if d.inferWithout(widened, d.susceptibles(widened, false)); len(d.Infected)+len(d.Ambiguous) == 0 {
 		d.inferWithout(d.withImpliedSusceptibles(causes), make([]bool, len(d.model.States)))
+		if !d.leadsEverywhere(causes) {
+			d.Infected, d.Ambiguous = nil, nil
+		}
 	}
+}
+
+// leadsEverywhere reports whether every other state is one that the infected move
+// on to. If not, what looked like infection is a population with limited growth.
+func (d *deriver) leadsEverywhere(causes []cause) bool {
+	onward := make(digraph.Graph, len(d.model.States))
+	for _, c := range causes {
+		if len(c.From) == 1 && len(c.To) > 0 && len(c.drivers) == 0 {
+			onward.Add(c.From[0].State, c.To[0].State)
+		}
+	}
+	reached := onward.Reach(digraph.Set(len(onward), d.Infected))
+	return !slices.ContainsFunc(d.g.Inputs(graph.State, d.model.RHS...), func(state int) bool { return !reached[state] })
 }
 
 // withImpliedSusceptibles counts -> I: beta*I*(1 - I) as contagious. It needs a

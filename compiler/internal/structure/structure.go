@@ -26,6 +26,7 @@ func Derive(m *model.Model) *model.Structure {
 	d.splitInfections()
 	d.differentiate()
 	d.collectMonomials()
+	d.findComplements()
 	return d.Structure
 }
 
@@ -108,6 +109,16 @@ func (d *deriver) collectMonomials() {
 			}
 			monomial := &d.Monomials[number]
 			monomial.Terms = append(monomial.Terms, model.Term{State: state, Coefficient: t.signedCoefficient(d.g)})
+		}
+	}
+}
+
+func (d *deriver) findComplements() {
+	d.HasComplement = make([]bool, len(d.model.Params))
+	for _, n := range d.g.Needed(d.model.RHS...) {
+		if in := d.g.At(n); in.Op == graph.Sub && in.Args[0] == graph.One && d.g.At(in.Args[1]).Op == graph.Input && !d.g.Reads(n, ^graph.Param) {
+			_, param := d.g.At(in.Args[1]).Input()
+			d.HasComplement[param] = true
 		}
 	}
 }

@@ -8,12 +8,17 @@ import (
 	"epirun/runtime/internal/steady"
 )
 
-// absent lists the infected states that are zero in an equilibrium.
-func (a *attempt) absent(e *steady.Equilibrium) []int {
-	return slices.DeleteFunc(slices.Clone(a.base.Model.Structure().Infected), func(i int) bool { return e.State[i] != 0 })
+// absent lists the states that are zero in an equilibrium.
+func absent(e *steady.Equilibrium) (states []int) {
+	for i, v := range e.State {
+		if v == 0 && !slices.Contains(e.Unsettled, i) {
+			states = append(states, i)
+		}
+	}
+	return states
 }
 
-// endemic seeks a solution for each set of strains that can persist. Below the
+// endemic seeks a solution for each set of states that can persist. Below the
 // threshold, an infeasible equilibrium lies on the same branch and serves as well.
 func (a *attempt) endemic() {
 	const mostKinds, mostInfeasibleSearches = 3, 4
@@ -28,7 +33,7 @@ func (a *attempt) endemic() {
 	var guides []*steady.Equilibrium
 	add := func(found []*steady.Equilibrium) {
 		for _, e := range found {
-			if len(guides) < mostKinds && !slices.ContainsFunc(guides, func(g *steady.Equilibrium) bool { return slices.Equal(a.absent(g), a.absent(e)) }) {
+			if len(guides) < mostKinds && !slices.ContainsFunc(guides, func(g *steady.Equilibrium) bool { return slices.Equal(absent(g), absent(e)) }) {
 				guides = append(guides, e)
 			}
 		}
@@ -46,17 +51,17 @@ func (a *attempt) endemic() {
 	for _, guide := range guides {
 		solution, err := a.algebra.Endemic(guide.Shape())
 		if err == nil {
-			err = a.checkSolution(solution, a.absent(guide))
+			err = a.checkSolution(solution, absent(guide))
 		}
 		if err != nil {
 			a.NoEndemic = why(err)
 			continue
 		}
-		a.Endemic = append(a.Endemic, model.EndemicFormula{Solution: solution, Absent: a.absent(guide)})
+		a.Endemic = append(a.Endemic, model.EndemicFormula{Solution: solution, Absent: absent(guide)})
 	}
 }
 
-func (a *attempt) checkSolution(s model.Solution, absent []int) error {
+func (a *attempt) checkSolution(s model.Solution, empty []int) error {
 	n := len(s.Values)
 	solves := func(values valuesAt, e *steady.Equilibrium) bool {
 		v := values(e.State)
@@ -70,7 +75,7 @@ func (a *attempt) checkSolution(s model.Solution, absent []int) error {
 		return math.Abs(total) <= tolerance*size
 	}
 	return a.check(slices.Concat(s.Values, []string{s.Unknown}, s.Polynomial), func(p *steady.Problem, values valuesAt) verdict {
-		isOther := func(e *steady.Equilibrium) bool { return !slices.Equal(a.absent(e), absent) }
+		isOther := func(e *steady.Equilibrium) bool { return !slices.Equal(absent(e), empty) }
 		found, _ := p.Others()
 		found = slices.DeleteFunc(slices.Clone(found), isOther)
 		otherwise := wrong

@@ -25,7 +25,7 @@ const (
 )
 
 var (
-	errMismatch  = errors.New("the formula that was found does not match the numbers at other parameter values")
+	errMismatch  = errors.New("no one formula was found that holds at other parameter values too")
 	errUnchecked = errors.New("too few random parameter values give numbers to check a formula against")
 )
 
@@ -62,6 +62,7 @@ func Derive(t *trial.Trial) model.Formulas {
 	best.jacobian()
 	best.Rates = rates(t)
 	best.endemic()
+	best.Local = best.sawOtherRegime
 	return best.Formulas
 }
 

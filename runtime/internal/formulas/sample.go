@@ -30,6 +30,9 @@ type sample struct {
 	centres []float64
 	random  *rand.Rand
 	points  []*trial.Trial
+
+	regime         []bool
+	sawOtherRegime bool
 }
 
 // isFree reports whether a parameter has a value of its own, and follows no other.
@@ -116,16 +119,48 @@ func tieEqual(t *trial.Trial) (*trial.Trial, []string) {
 	return t, conditions
 }
 
-// point returns the trial at random point k, or nil.
+// point returns the trial at random point k, or nil. The first lies close to the
+// present values and sets the regime. A point is left out if other compartments
+// are empty in its disease-free state, as when the hosts die out there.
 func (s *sample) point(k int) *trial.Trial {
 	for len(s.points) <= k {
-		var t *trial.Trial
-		if setting, err := s.base.Draw(s.base.Model, s.random, s.drawn, s.centres); err == nil {
-			t = s.base.At(setting)
+		isClose := len(s.points) == 0 || len(s.points) >= mostPoints/2
+		setting, err := s.base.Draw(s.base.Model, s.drawn, func(param int) float64 { return s.draw(param, isClose) })
+		t := s.base.At(setting)
+		if len(s.points) == 0 {
+			s.regime = emptyStates(t)
+		}
+		if regime := emptyStates(t); err != nil {
+			t = nil
+		} else if regime != nil && s.regime != nil && !slices.Equal(regime, s.regime) {
+			t, s.sawOtherRegime = nil, true
 		}
 		s.points = append(s.points, t)
 	}
 	return s.points[k]
+}
+
+func (s *sample) draw(param int, isClose bool) float64 {
+	bounds := s.base.Model.Params[param].Range
+	if bounds == nil && s.base.Model.IsShare(param, s.Params[param]) {
+		bounds = &model.Range{High: 1}
+	}
+	value := trial.DrawValue(s.random, s.centres[param], bounds)
+	if isClose {
+		return s.Params[param] + 0.03*(value-s.Params[param])
+	}
+	return value
+}
+
+// emptyStates is nil if there is no disease-free state.
+func emptyStates(t *trial.Trial) (empty []bool) {
+	p, _ := t.Steady() // Derive has seen that it succeeds
+	if free, err := p.DiseaseFree(); err == nil {
+		for _, v := range free.State {
+			empty = append(empty, v == 0)
+		}
+	}
+	return empty
 }
 
 // problems returns those at the first random points.

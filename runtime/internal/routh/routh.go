@@ -76,6 +76,8 @@ func New(coefficients []float64) *Table {
 	for k, determinant := 1, 1.0; k <= degree && determinant != 0; k++ {
 		if determinant *= t.Rows[k][0]; slices.Contains(special, k) {
 			determinant = 0
+		} else if determinant == 0 || math.IsInf(determinant, 0) {
+			break // it is beyond the range of a float
 		}
 		t.Hurwitz = append(t.Hurwitz, determinant)
 	}

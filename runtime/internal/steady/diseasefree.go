@@ -105,13 +105,13 @@ func (p *Problem) neverSettles(x []float64) error {
 	}
 	for i, v := range x {
 		if math.Abs(v) > 1e20*p.scale {
-			return missing(p.withoutInfection()+p.model.States[i].Name+" changes without bound, so there is no state to settle in", remedy)
+			return missing(p.freeOfInfection()+p.model.States[i].Name+" changes without bound, so there is no state to settle in", remedy)
 		}
 	}
-	return undetermined(p.withoutInfection()+"the model was not seen to settle", remedy)
+	return undetermined(p.freeOfInfection()+"the model was not seen to settle", remedy)
 }
 
-func (p *Problem) withoutInfection() string {
+func (p *Problem) freeOfInfection() string {
 	if p.hasInfection() {
 		return "without infection, "
 	}

@@ -49,10 +49,11 @@ func (p *Problem) Endemic() (*Equilibrium, error) {
 // search gathers equilibria, each once.
 type search struct {
 	*Problem
-	base       []float64 // typical sizes of the uninfected states
-	free       *Equilibrium
-	found      []*Equilibrium
-	infeasible bool // those with a negative state are sought, in place of the others
+	base             []float64 // typical sizes of the uninfected states
+	free             *Equilibrium
+	found            []*Equilibrium
+	withoutInfection bool // further disease-free states are sought
+	infeasible       bool // those with a negative state are sought, in place of the others
 }
 
 func (p *Problem) search() ([]*Equilibrium, error) {
@@ -81,14 +82,19 @@ func (s *search) sorted() []*Equilibrium {
 
 // faces returns the sets of states that can be present together.
 func (s *search) faces() (faces [][]bool) {
+	absences := s.absences()
 	for _, seeds := range s.seedSets() {
-		present := digraph.Set(s.n, seeds)
-		for i := range present {
-			present[i] = present[i] || !s.structure.IsInfected[i] && (s.base[i] != 0 || s.values.Initial[i] != 0 || !s.hasInfection())
-		}
-		present = s.closure(present, nil)
-		if !slices.ContainsFunc(faces, func(other []bool) bool { return slices.Equal(other, present) }) {
-			faces = append(faces, present)
+		for _, absent := range absences {
+			present := digraph.Set(s.n, seeds)
+			for i := range present {
+				isOptional := slices.Contains(absences[len(absences)-1], i)
+				isThere := s.base[i] != 0 || s.values.Initial[i] != 0 || !s.hasInfection() || isOptional
+				present[i] = present[i] || !s.structure.IsInfected[i] && isThere && !slices.Contains(absent, i)
+			}
+			present = s.closure(present, nil)
+			if !slices.ContainsFunc(faces, func(other []bool) bool { return slices.Equal(other, present) }) {
+				faces = append(faces, present)
+			}
 		}
 	}
 	return faces
@@ -153,12 +159,15 @@ func (s *search) searchFace(present []bool) {
 	if slices.Contains(present, false) {
 		f = s.newFace(present, nil)
 	}
+	origin := s.startOn(present)
 	if len(f.free) == 0 {
+		if len(s.whole.totals) == 0 {
+			s.keep(make([]float64, s.n), f, origin, 1e-11)
+		}
 		return
 	}
-	origin := s.startOn(present)
 	solver, x := s.newSolver(f, origin), make([]float64, s.n)
-	prevalences, scattered, before := []float64{0.1, 0.9, 1e-3, 1e-6}, 3, len(s.found)
+	prevalences, scattered, before := []float64{0.1, 0.9, 1e-3, 10}, 3, len(s.found)
 	if len(f.free) > mostSwept {
 		prevalences, scattered = []float64{0.1, 0.9, 1e-5}, 0
 	} else if s.hasInfection() {
@@ -222,6 +231,9 @@ func (s *search) guess(x []float64, f *face, prevalence float64) {
 		if !s.structure.IsInfected[i] {
 			x[i] += (1 - prevalence) * math.Abs(s.base[i])
 		}
+		if !s.structure.IsInfected[i] && prevalence > 1 { // infection can outnumber the hosts, as a virus does
+			x[i] = population / prevalence / prevalence
+		}
 	}
 }
 
@@ -238,7 +250,7 @@ func (s *search) keep(x []float64, f *face, origin []float64, leastPrevalence fl
 	if known(s.free) || slices.ContainsFunc(s.found, known) {
 		return
 	}
-	e := &Equilibrium{State: slices.Clone(x), Endemic: s.hasInfection(), problem: s.Problem}
+	e := &Equilibrium{State: slices.Clone(x), Endemic: s.hasInfection() && !s.withoutInfection, problem: s.Problem}
 	e.Unsettled = s.fillSinks(f, e.State, origin)
 	if e.Feasible() == s.infeasible || e.onContinuum() && (slices.ContainsFunc(s.found, (*Equilibrium).onContinuum) || !e.Endemic && s.free != nil && s.free.onContinuum()) {
 		return

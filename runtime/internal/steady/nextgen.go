@@ -124,7 +124,7 @@ func (p *Problem) generationRadius(f, v *mat.Dense) (float64, []int, error) {
 	var first []int
 	for k, row := range kept {
 		if duration := right.At(k, size); !regular || !(duration > 0 && duration*exits < 1e14) {
-			return 0, nil, missing("some infections never end, so one case causes others without limit", "add recovery or death to each infected compartment; mark births of infected with `new: true`")
+			return 0, nil, missing("some infections never end, so one case causes others without limit", "give each infected compartment a term of its own for recovery or death, as in beta*I - gamma*I; write births of infected under `flows`, with `new: true`")
 		}
 		if receives[row] {
 			first = append(first, k)

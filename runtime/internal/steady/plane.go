@@ -20,7 +20,9 @@ type Plane struct {
 	home   []float64
 }
 
-// Plane prepares the plane of two states. Near is a typical state.
+// Plane prepares the plane of two states. Near is an isolated equilibrium, or nil if
+// there is none. It returns nil if the other states have no rest that varies
+// smoothly about there, as the field would then mislead.
 func (p *Problem) Plane(axes [2]int, near []float64) *Plane {
 	onAxis := func(i int) bool { return i == axes[0] || i == axes[1] }
 	read := p.model.Graph.Inputs(graph.State, p.model.RHS[axes[0]], p.model.RHS[axes[1]])
@@ -29,7 +31,17 @@ func (p *Problem) Plane(axes [2]int, near []float64) *Plane {
 		f.free = slices.DeleteFunc(slices.Clone(p.whole.free), onAxis)
 		f.totals = repivot(p.whole.totals, f.free)
 	}
-	plane := &Plane{Exact: len(f.free) == len(f.totals), solver: p.newSolver(f, p.values.Initial), axes: axes, near: slices.Clone(near), home: near}
+	plane := &Plane{Exact: len(f.free) == len(f.totals), solver: p.newSolver(f, p.values.Initial), axes: axes, home: near}
+	if plane.Exact {
+		plane.home = p.values.Initial
+	}
+	if plane.near = slices.Clone(plane.home); plane.Exact {
+		return plane
+	}
+	if near == nil || math.IsNaN(plane.Rates(1.001*near[axes[0]], 1.001*near[axes[1]])[0]) ||
+		slices.ContainsFunc(f.free, func(i int) bool { return math.Abs(plane.near[i]-near[i]) > 0.5*near[i]+1e-9*p.scale }) {
+		return nil
+	}
 	return plane
 }
 

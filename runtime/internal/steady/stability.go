@@ -65,6 +65,9 @@ func (e *Equilibrium) linearise() (*Stability, error) {
 	p := e.problem
 	s := &Stability{Jacobian: mat.NewDense(p.n, p.n, nil)}
 	p.rhs.jacobian(e.State, s.Jacobian)
+	if e.Origin == Searched && !e.Endemic && slices.Contains(e.State, 0) && !p.isSmooth(e.State, s.Jacobian) {
+		return nil, undetermined("the model is not smooth at an equilibrium where a population is zero, so it cannot be linearised there", "run it from close by to see whether it returns")
+	}
 	totals := p.whole.totals
 	if !e.Endemic && p.hasInfection() {
 		// The further totals that hold without infection span the continuum.

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"epirun/internal/digraph"
 	"epirun/internal/graph"
 )
 
@@ -181,10 +182,34 @@ type Total struct {
 	Value   float64
 }
 
-// Totals returns a basis of the conserved totals.
+// Totals returns a basis of the conserved totals. Where some add up to a plain
+// count of people, that count takes the place of the first of them.
 func (p *Problem) Totals() []Total {
+	basis := slices.Concat(p.whole.totals, p.whole.sinks)
+	sharing := make(digraph.Graph, len(basis))
+	for i := range p.n {
+		first := slices.IndexFunc(basis, func(t total) bool { return t.weights[i] != 0 })
+		for b, t := range basis {
+			if t.weights[i] != 0 {
+				sharing.Add(first, b)
+				sharing.Add(b, first)
+			}
+		}
+	}
+	for _, group := range sharing.Components() {
+		sum := make([]float64, p.n)
+		for _, b := range group {
+			floats.Add(sum, basis[b].weights)
+		}
+		if !slices.ContainsFunc(sum, func(w float64) bool { return min(math.Abs(w), math.Abs(w-1)) > 1e-9 }) {
+			for i := range sum {
+				sum[i] = math.Round(sum[i])
+			}
+			basis[group[0]].weights = sum
+		}
+	}
 	var totals []Total
-	for _, t := range slices.Concat(p.whole.totals, p.whole.sinks) {
+	for _, t := range basis {
 		totals = append(totals, Total{t.weights, floats.Dot(t.weights, p.values.Initial)})
 	}
 	return totals

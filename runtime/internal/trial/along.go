@@ -3,7 +3,6 @@ package trial
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -91,8 +90,8 @@ func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float
 }
 
 // Trace runs the model, and returns some of its states at the solver's own steps,
-// which crowd where the path bends. If last is not nil, it gets the final state.
-func (t *Trial) Trace(states []int, last *[]float64) (points [][]float64, err error) {
+// which crowd where the path bends.
+func (t *Trial) Trace(states []int) (points [][]float64, err error) {
 	const mostPoints = 20_000
 	stride, steps := 1, 0
 	err = t.walk(false, func(s *ode.Solver) bool {
@@ -109,9 +108,7 @@ func (t *Trial) Trace(states []int, last *[]float64) (points [][]float64, err er
 			}
 			points = append(points, point)
 		}
-		if steps++; s.Done() && last != nil {
-			*last = slices.Clone(s.State())
-		}
+		steps++
 		return true
 	})
 	return points, err

@@ -35,7 +35,7 @@ func (t *Trial) R0() (float64, error) {
 type probe struct{ value, excess float64 }
 
 // Critical returns the value of a parameter, nearest its present one, at which R0
-// is 1. It keeps to the parameter's range, or else to its sign.
+// is 1. It keeps to the parameter's range, or else to its sign, or for a share to 0 and 1.
 func (t *Trial) Critical(param int) (float64, error) {
 	r0, err := t.R0()
 	here, name := probe{t.Params[param], r0 - 1}, t.Model.Params[param].Name
@@ -58,6 +58,8 @@ func (t *Trial) Critical(param int) (float64, error) {
 	}
 	if own := t.Model.Params[param].Range; own != nil {
 		bounds, within = *own, "in the range of "+name
+	} else if t.Model.IsShare(param, here.value) {
+		bounds.High, within = 1, "of "+name+" from 0 to 1"
 	}
 	best, found := math.Inf(1), false
 	for _, bound := range []float64{bounds.Low, bounds.High} {

@@ -24,16 +24,14 @@ func (s Setting) With(m *model.Model, overrides ...model.Override) (Setting, dia
 	return s, faults
 }
 
-// Draw returns the setting at a random point. Each of params is drawn within its
-// range, or else within a factor of two of its value in centres.
-func (s Setting) Draw(m *model.Model, random *rand.Rand, params []int, centres []float64) (Setting, error) {
+// Draw returns the setting at a random point, where value draws each of params.
+func (s Setting) Draw(m *model.Model, params []int, value func(param int) float64) (Setting, error) {
 	const tries = 1000
 	overrides := make([]model.Override, len(params))
 	for range tries {
 		g := graph.New()
 		for k, i := range params {
-			value := drawValue(random, centres[i], m.Params[i].Range)
-			overrides[k] = model.Override{Kind: graph.Param, Index: i, Formula: model.Formula{Graph: g, Node: g.Const(value), At: m.Params[i].At}}
+			overrides[k] = model.Override{Kind: graph.Param, Index: i, Formula: model.Formula{Graph: g, Node: g.Const(value(i)), At: m.Params[i].At}}
 		}
 		if drawn, faults := s.With(m, overrides...); len(faults) == 0 && slices.Min(drawn.Initial) >= min(0, slices.Min(s.Initial)*1e6) {
 			return drawn, nil
@@ -42,7 +40,8 @@ func (s Setting) Draw(m *model.Model, random *rand.Rand, params []int, centres [
 	return s, diag.Diagnostic{Code: diag.Undetermined, Message: "no random point keeps the derived parameters in range and the initial values positive", Remedy: "narrow the ranges of the parameters that they derive from"}
 }
 
-func drawValue(random *rand.Rand, value float64, bounds *model.Range) float64 {
+// DrawValue returns one within bounds if they are finite, or else within a factor of two of value.
+func DrawValue(random *rand.Rand, value float64, bounds *model.Range) float64 {
 	if bounds != nil && graph.IsFinite(bounds.High-bounds.Low) {
 		return bounds.Low + random.Float64()*(bounds.High-bounds.Low)
 	}

@@ -46,12 +46,12 @@ func stabilityOf(stretch []runtime.BranchPoint) string {
 	return stretch[0].Stability
 }
 
-// stretches cuts a branch where its stability changes.
+// stretches cuts a branch where its stability changes, and where it turns back.
 func stretches(points []runtime.BranchPoint) (parts [][]runtime.BranchPoint) {
 	isUnstable := func(k int) bool { return points[k].Stability == "unstable" || points[k+1].Stability == "unstable" }
 	start := 0
 	for k := 1; k < len(points); k++ {
-		if k == len(points)-1 || isUnstable(k) != isUnstable(k-1) {
+		if k == len(points)-1 || isUnstable(k) != isUnstable(k-1) || (points[k+1].Value-points[k].Value)*(points[k].Value-points[k-1].Value) < 0 {
 			if part := points[start : k+1]; k > start+1 || math.Abs(points[k].Value-points[start].Value) > 1e-9*math.Abs(points[k].Value) {
 				parts = append(parts, part)
 			}
@@ -73,7 +73,7 @@ func (w *writer) bifurcation() {
 		return
 	}
 	w.specialPoints(d)
-	if len(d.Branches) > 1 {
+	if len(d.Branches) > 1 || len(d.Branches) == 1 && d.Branches[0].Kind == "endemic" {
 		w.add(w.Bifurcation(d, w.height()))
 	}
 }
@@ -112,9 +112,13 @@ func (w *writer) meaning(point runtime.Bifurcation) document.Paragraph {
 	case point.Type == "fold":
 		return prose(". Two equilibria meet and vanish.")
 	case point.Type == "hopf":
-		return prose(". Cycles of period " + study.Number(point.Period) + " are born.")
+		return prose(". Cycles of period " + study.Number(point.Period) + " begin here. They are not followed, so whether they are stable is not known.")
 	case w.InfectedGroup().Sum(point.State) == 0 && len(w.Infected) > 0 && math.Abs(point.R0-1) < 1e-6:
-		return prose(". It has no direction: the disease-free state is one of a continuum or does not rest, or several strains cross at once.")
+		reason := "more than one eigenvalue is 0 there"
+		if len(w.Equilibria) > 0 && (w.Equilibria[0].Continuum || w.Equilibria[0].Moving) {
+			reason = "nothing renews the susceptibles to one fixed number, so no single endemic branch begins here"
+		}
+		return prose(". It is neither forward nor backward: " + reason + ".")
 	}
 	return prose(". Two branches cross.")
 }

@@ -109,14 +109,20 @@ func (f *Figures) sentence(template string, formulas ...string) (p document.Para
 
 var r0Symbol = document.Span{Style: document.Math, Text: "R0", Box: new(typeset.Setter).Formula("R0")}
 
-// prose sets the R0 in our own sentences as a symbol.
+// prose sets our own sentences, with R0 as a symbol and `keys` as code.
 func prose(text string) (p document.Paragraph) {
-	for i, part := range strings.Split(text, "R0") {
-		if i > 0 {
-			p = append(p, r0Symbol)
+	for k, run := range strings.Split(text, "`") {
+		if k%2 == 1 {
+			p = append(p, document.Span{Style: document.Code, Text: run})
+			continue
 		}
-		if part != "" {
-			p = append(p, document.Span{Text: part})
+		for i, part := range strings.Split(run, "R0") {
+			if i > 0 {
+				p = append(p, r0Symbol)
+			}
+			if part != "" {
+				p = append(p, document.Span{Text: part})
+			}
 		}
 	}
 	return p

@@ -35,8 +35,8 @@ func (f *Figures) DefaultRange() (runtime.Range, error) {
 		}
 		if bounds := f.Model.Params[k].Range; bounds != nil {
 			r.Low, r.High = max(r.Low, bounds.Low), min(r.High, bounds.High)
-		} else if c.Value <= 1 && c.Critical <= 1 && r.High > 1 && !slices.Contains(transmission, k) {
-			r.High = 1 // it may be a share
+		} else if f.Model.IsShare(k, c.Value) {
+			r.High = min(r.High, 1)
 		}
 		if score > highest {
 			best, highest = r, score

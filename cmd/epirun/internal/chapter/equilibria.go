@@ -20,11 +20,13 @@ func (w *writer) equilibria() {
 	for first := 0; first < min(len(w.Equilibria), 4*perTable); first += perTable {
 		w.equilibriumTable(first, min(first+perTable, len(w.Equilibria)))
 	}
-	if len(w.Equilibria) == 0 {
-		w.say("No equilibrium was found.")
-	}
-	if w.NoSearch == nil {
-		w.say("They were searched for by Newton's method, with each set of strains present: from a sweep over the amount of infection, and from scattered starts. That does not prove that there are no more.")
+	switch {
+	case w.NoSearch != nil:
+		w.add(prose("There was no search for equilibria with infection. " + w.Sentences(w.NoSearch)))
+	case len(w.Equilibria) == 0:
+		w.say("None was found by Newton's method from many starts. That does not prove that there is none.")
+	default:
+		w.say("They were searched for by Newton's method, with each set of strains or populations present: from a sweep over the amount of infection, and from scattered starts. That does not prove that there are no more.")
 	}
 	if slices.ContainsFunc(w.Equilibria, func(e runtime.Equilibrium) bool { return !e.Feasible }) {
 		w.say("An infeasible one solves the equations but has a negative compartment, so no population can be in it.")

@@ -99,7 +99,7 @@ func (w *writer) quantities(title, valueTitle string, list []model.Quantity, val
 	table := document.Table{Align: "lrwww", Head: headings(title, valueTitle, "Defined as", "Unit", "Meaning")}
 	for first := 0; first < len(list); {
 		q, end := list[first], first+1
-		for len(list) > 2*mostRows && end < len(list) && list[end].Group == q.Group {
+		for len(list) > mostRows && end < len(list) && list[end].Group == q.Group {
 			end++
 		}
 		row := []document.Paragraph{w.cell(q.Name), w.numeral(study.Digits(values[first], 7)), nil, plain(q.Unit), plain(q.Doc)}
@@ -108,7 +108,9 @@ func (w *writer) quantities(title, valueTitle string, list []model.Quantity, val
 				row[1] = slices.Concat(w.number(low), plain(" to "), w.number(high))
 			}
 		}
-		if q.Graph.Reads(q.Node, graph.Param|graph.State) && !w.IsSet(q.Name) {
+		// A stratum's formula may have indices, which mean something only beside the whole name.
+		isWhole := q.Name == q.Group || end > first+1 && list[end-1].At == q.At
+		if isWhole && q.Graph.Reads(q.Node, graph.Param|graph.State) && !w.IsSet(q.Name) {
 			row[2] = w.cell(q.At.OneLine())
 		}
 		table.Rows, first = append(table.Rows, row), end

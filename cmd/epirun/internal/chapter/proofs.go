@@ -1,6 +1,7 @@
 package chapter
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,7 +18,11 @@ func (w *writer) wholeRuns() {
 	proofs := w.Working.Proofs
 	w.section("Positivity and bounds")
 	if proofs == nil {
-		w.say("Not shown: the model is too large for proofs to be sought.")
+		if w.NoSearch != nil && !w.NoSearch.Code.Numerical() {
+			w.add(prose("Not shown: " + w.NoSearch.Message + "."))
+		} else {
+			w.say("Not shown: the model is too large for proofs to be sought.")
+		}
 		w.totals()
 		return
 	}
@@ -28,7 +33,7 @@ func (w *writer) wholeRuns() {
 		if len(proofs.Regions) > 1 {
 			letter += "_" + strconv.Itoa(k+1)
 		}
-		w.region(region, letter, proofs.Positive.Strength)
+		w.region(region, cmp.Or(region.Name, letter), proofs.Positive.Strength)
 	}
 	if w.dulac(proofs.Dulac); len(proofs.Assumed) > 0 {
 		w.add(slices.Concat(prose("“All parameter values” means those in their ranges, or else not negative, with "), w.names(proofs.Assumed), plain(".")))
@@ -45,11 +50,8 @@ func (w *writer) positivity(p model.Positivity) {
 	}
 	w.say("No state can become negative, " + scopes[p.Strength] + ": where a state is zero and no other is negative, its rate is at least 0.")
 	if len(p.Rates) <= largestMatrix && w.withFigures && !slices.Contains(p.Rates, "") {
-		table := document.Table{Align: "lw", Head: headings("Where", "Its rate is")}
-		for i, rate := range p.Rates {
-			table.Rows = append(table.Rows, []document.Paragraph{w.cell(w.Model.States[i].Name + " == 0"), w.cell(rate)})
-		}
-		w.add(table)
+		w.say("Each with its own state set to 0, the rates are")
+		w.equations(mapped(w.Compiled.States(), call("rate")), p.Rates)
 	}
 }
 

@@ -22,6 +22,9 @@ func (w *writer) reproduction() {
 	if len(f.Conditions) > 0 {
 		w.add(slices.Concat(prose("The formulas hold where "), w.names(f.Conditions), prose(", as it is here.")))
 	}
+	if f.Local {
+		w.say("The formulas hold as long as the same compartments are empty in the disease-free state. At some parameter values, others are.")
+	}
 	if f.DiseaseFree == nil {
 		w.add(prose("The disease-free state is given in numbers only: " + f.NoDiseaseFree + "."))
 	} else if len(f.DiseaseFree) <= mostRows {

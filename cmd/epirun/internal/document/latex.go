@@ -13,7 +13,7 @@ const latexPreamble = `\documentclass[a4paper]{article}
 \setcounter{MaxMatrixCols}{20}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
-\setlength{\emergencystretch}{4em}
+\raggedright
 \setlength{\LTleft}{0pt}
 \renewcommand{\arraystretch}{1.2}
 % The usual dollar sign and bullet need a font that a small installation lacks.
@@ -99,7 +99,7 @@ func (w *latexWriter) table(t Table) {
 		}
 	}
 	// A long table has fixed widths throughout, or it would need a second pass to line up.
-	columns, isLong := "", len(t.Rows) > 24 || wanted > left && len(t.Rows) > 6
+	columns, isLong := "", len(t.Rows) > 24 || wanted > max(left, 0) && len(t.Rows) > 6
 	for i, width := range widths {
 		switch align := t.Align[i]; {
 		case align == 'w':
@@ -129,7 +129,7 @@ func (w *latexWriter) figure(f Figure) {
 func (p Paragraph) width() (width float64) {
 	for _, span := range p {
 		if span.Style == Math {
-			width += 1.1 * span.Box.OneLine().Width()
+			width += 1.15 * span.Box.OneLine().Width()
 		} else {
 			width += float64(len([]rune(span.Text)))
 		}

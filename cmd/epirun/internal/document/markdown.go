@@ -2,6 +2,7 @@ package document
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -41,6 +42,9 @@ func escapeMarkdown(text string) string {
 	return b.String()
 }
 
+// unsafeInCode could end a code span or a table cell, or be taken for a tag.
+var unsafeInCode = regexp.MustCompile("[`|\\\\[:cntrl:]]|<[^ =]")
+
 func markdownText(p Paragraph) string {
 	text := strings.Join(mapped(p, func(s Span) string {
 		switch {
@@ -49,7 +53,7 @@ func markdownText(p Paragraph) string {
 		case s.Style == Strong && strings.TrimSpace(s.Text) != "":
 			before, after, _ := strings.Cut(s.Text, strings.TrimSpace(s.Text))
 			return before + "**" + escapeMarkdown(strings.TrimSpace(s.Text)) + "**" + after
-		case s.Style == Code && s.Text != "" && !strings.ContainsAny(s.Text, "`|\"'\n"): // only a quoted label can hold a tag
+		case s.Style == Code && s.Text != "" && !unsafeInCode.MatchString(s.Text):
 			return "`" + s.Text + "`"
 		}
 		return escapeMarkdown(s.Text)

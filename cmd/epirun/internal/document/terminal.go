@@ -26,13 +26,13 @@ func (w terminalWriter) heading(h Heading) {
 
 func (w terminalWriter) paragraph(p Paragraph) {
 	w.Line()
-	w.Paragraph(term.Plain.Of(p.String()))
+	w.Paragraph(term.Plain.Of(quoted(p)))
 }
 
 func (w terminalWriter) list(l List) {
 	w.Line()
 	for _, item := range l {
-		w.Wrap(term.Plain.Of("  - "), term.Plain.Of(item.String()))
+		w.Wrap(term.Plain.Of("  - "), term.Plain.Of(quoted(item)))
 	}
 }
 
@@ -63,3 +63,12 @@ func (w terminalWriter) table(t Table) {
 }
 
 func (terminalWriter) figure(Figure) {}
+
+func quoted(p Paragraph) string {
+	return strings.Join(mapped(p, func(s Span) string {
+		if s.Style == Code {
+			return "`" + s.Text + "`"
+		}
+		return s.Text
+	}), "")
+}

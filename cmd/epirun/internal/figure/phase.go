@@ -40,6 +40,9 @@ func Phase(portrait *runtime.Portrait, labels []Label) Figure {
 			}))
 		}
 	}
+	if portrait.Field != nil && !portrait.Field.Exact {
+		keys = append(keys, key{Words("with the other"), func(draw.Canvas, vg.Point) {}}, key{Words("states at rest"), func(draw.Canvas, vg.Point) {}})
+	}
 	p.Add(layer(func(c draw.Canvas, to func(x, y float64) vg.Point) {
 		drawOrbits(c, portrait, func(at []float64) vg.Point { return to(at[0], at[1]) })
 	}))

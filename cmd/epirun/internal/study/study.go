@@ -37,6 +37,8 @@ type Case struct {
 	*runtime.Analysis
 	Course *Course // nil if there is no infection, or the run failed
 	Err    error   // why it failed
+
+	renewed bool // some flow comes from outside into an uninfected state
 }
 
 // Course is what the total of the infected states does in a run.
@@ -49,7 +51,7 @@ func of(m *compiler.Model, options runtime.Options) *Study {
 // Analyze returns a study that holds only an analysis.
 func Analyze(ctx context.Context, m *compiler.Model, options runtime.Options) (s *Study, err error) {
 	s = of(m, options)
-	s.Analysis, err = runtime.Analyze(ctx, m, options)
+	s.Case, err = s.analyzeCase(ctx, options)
 	return s, err
 }
 
@@ -64,6 +66,7 @@ func (s *Study) Examine(ctx context.Context) error {
 	e, err := runtime.Examine(ctx, s.Compiled, s.Options)
 	if err == nil {
 		s.Analysis, s.Controls, s.Working = &e.Analysis, e.Controls, (*model.SealedWorking)(e.Working).Open()
+		s.renewed = s.R0 != nil && s.hasBirths()
 	}
 	return err
 }
@@ -123,8 +126,24 @@ func (s *Study) Span(scenario string) model.Time {
 	return span
 }
 
+func (s *Study) analyzeCase(ctx context.Context, o runtime.Options) (c Case, err error) {
+	c.Analysis, err = runtime.Analyze(ctx, s.Compiled, o)
+	c.renewed = err == nil && c.R0 != nil && s.hasBirths()
+	return c, err
+}
+
+// hasBirths reports whether people come from outside to a state from which they can be infected.
+func (s *Study) hasBirths() bool {
+	flows := s.Model.Structure().Flows
+	return slices.ContainsFunc(flows, func(birth model.Flow) bool {
+		return len(birth.From) == 0 && len(birth.To) > 0 && slices.ContainsFunc(flows, func(f model.Flow) bool {
+			return f.New && (len(f.From) == 0 || f.From[0].State == birth.To[0].State)
+		}) && !birth.New
+	})
+}
+
 func (s *Study) runCase(ctx context.Context, o runtime.Options, withTable bool) (c Case, err error) {
-	if c.Analysis, err = runtime.Analyze(ctx, s.Compiled, o); err != nil {
+	if c, err = s.analyzeCase(ctx, o); err != nil {
 		return c, err
 	}
 	if withTable {
@@ -134,7 +153,7 @@ func (s *Study) runCase(ctx context.Context, o runtime.Options, withTable bool) 
 		s.Table, c.Err = runtime.Simulate(ctx, s.Compiled, nil, o)
 	}
 	if c.Err == nil && len(c.Infected) > 0 {
-		c.Course, c.Err = s.course(ctx, o, c.Infected)
+		c.Course, c.Err = s.course(ctx, o, s.cases(c))
 	}
 	return c, nil
 }
@@ -147,89 +166,4 @@ func (s *Study) course(ctx context.Context, o runtime.Options, infected []string
 		return nil, err
 	}
 	return &Course{v[0], v[1], v[2], v[3]}, nil
-}
-
-// Group is a compartment, or one state of it.
-type Group struct {
-	Name   string
-	States []int
-}
-
-// Sum adds up the group's states.
-func (g Group) Sum(state []float64) (total float64) {
-	for _, i := range g.States {
-		total += state[i]
-	}
-	return total
-}
-
-// Compartments returns the states by compartment.
-func (s *Study) Compartments() (groups []Group) {
-	for i, state := range s.Model.States {
-		if len(groups) == 0 || groups[len(groups)-1].Name != state.Group {
-			groups = append(groups, Group{Name: state.Group})
-		}
-		last := &groups[len(groups)-1]
-		last.States = append(last.States, i)
-	}
-	return groups
-}
-
-// Rows returns each state on its own if there are no more than most, or else the
-// compartments, each named for its total.
-func (s *Study) Rows(most int) (groups []Group) {
-	if len(s.Model.States) <= most {
-		for i, state := range s.Model.States {
-			groups = append(groups, Group{state.Name, []int{i}})
-		}
-		return groups
-	}
-	groups = s.Compartments()
-	for i, g := range groups {
-		if len(g.States) > 1 {
-			groups[i].Name = "sum(" + g.Name + ")"
-		}
-	}
-	return groups
-}
-
-// InfectedGroup returns the infected states, named like "E + I".
-func (s *Study) InfectedGroup() Group {
-	g, isInfected := Group{Name: strings.Join(s.terms(s.Infected, false), " + ")}, setOf(s.Infected)
-	for i, state := range s.Model.States {
-		if isInfected[state.Name] {
-			g.States = append(g.States, i)
-		}
-	}
-	return g
-}
-
-// Total returns a measure that adds up a group.
-func (s *Study) Total(g Group) string {
-	return strings.Join(s.terms(s.Model.StateNames(g.States), true), " + ")
-}
-
-func setOf(names []string) map[string]bool {
-	set := map[string]bool{}
-	for _, name := range names {
-		set[name] = true
-	}
-	return set
-}
-
-// terms names states briefly: a compartment stands for all its strata.
-func (s *Study) terms(states []string, withSum bool) (terms []string) {
-	wanted := setOf(states)
-	for _, g := range s.Compartments() {
-		names := slices.DeleteFunc(s.Model.StateNames(g.States), func(name string) bool { return !wanted[name] })
-		switch {
-		case len(names) < len(g.States):
-			terms = append(terms, names...)
-		case withSum:
-			terms = append(terms, "sum("+g.Name+")")
-		default:
-			terms = append(terms, g.Name)
-		}
-	}
-	return terms
 }

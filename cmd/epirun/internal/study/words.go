@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"epirun/internal/diag"
+	"epirun/internal/graph"
 	"epirun/runtime"
 	"epirun/spec"
 )
@@ -44,17 +45,14 @@ func (c Case) Outlook() Outlook {
 		return Outlook{"dies out", "the disease dies out", "Each case causes less than one more, and no endemic equilibrium was found.", false}
 	case persists:
 		return Outlook{"stays", "the disease spreads and stays", "Each case causes more than one more, and there is a stable endemic equilibrium.", true}
+	case slices.ContainsFunc(c.Equilibria, func(e runtime.Equilibrium) bool { return e.Stability == "stable" && e.Feasible }):
+		return Outlook{"spreads, may vanish", "the disease spreads, but may then vanish", "No endemic equilibrium that was found is stable, but another state without infection is, as when the hosts die out.", true}
 	case len(endemic) > 0 && !slices.ContainsFunc(endemic, func(e runtime.Equilibrium) bool { return e.Stability != "unstable" }):
-		return Outlook{"does not settle", "the disease spreads and does not settle", "No endemic equilibrium that was found is stable, so expect waves that keep coming.", true}
-	case len(endemic) == 0 && c.NoSearch == nil && c.Equilibria[0].Continuum && c.burnsOut():
+		return Outlook{"does not settle", "the disease spreads and does not settle", "No endemic equilibrium that was found is stable, so expect waves that keep coming, or growth without bound.", true}
+	case len(endemic) == 0 && c.NoSearch == nil && c.Equilibria[0].Continuum && !c.renewed:
 		return Outlook{"burns out", "an outbreak grows, then burns out", "Each case causes more than one more until too few susceptibles are left. No endemic equilibrium was found.", true}
 	}
 	return Outlook{"spreads", "the disease spreads", "Each case causes more than one more.", true}
-}
-
-// burnsOut guards against infection that grows without bound.
-func (c Case) burnsOut() bool {
-	return len(c.Totals) > 0 || c.Course != nil && c.Course.Final < c.Course.Peak/2
 }
 
 // Headline gives R0 with its meaning, or says that there is none.
@@ -106,18 +104,22 @@ func (s *Study) Story() string {
 	if c == nil {
 		return ""
 	}
+	subject := "infection"
+	if name := s.InfectedGroup().Name; len(name) <= 30 {
+		subject += " (" + name + ")"
+	}
 	end := fmt.Sprintf("%s at t = %s", Digits(c.Final, 4), Number(span.Stop))
 	switch near := 1e-4 * math.Abs(c.Peak); {
 	case c.Peak == 0 && c.Final == 0:
 		return "In this run nobody is infected: give an infected compartment an initial value above 0."
 	case c.Peak-c.Start <= near && c.Peak-c.Final <= near:
-		return fmt.Sprintf("In this run infection starts at %s and is %s.", Digits(c.Start, 4), end)
+		return fmt.Sprintf("In this run %s starts at %s and is %s.", subject, Digits(c.Start, 4), end)
 	case c.Peak-c.Start <= near:
-		return fmt.Sprintf("In this run infection falls from %s to %s.", Digits(c.Start, 4), end)
+		return fmt.Sprintf("In this run %s falls from %s to %s.", subject, Digits(c.Start, 4), end)
 	case c.Peak-c.Final <= 100*near:
-		return fmt.Sprintf("In this run infection rises from %s to %s.", Digits(c.Start, 4), end)
+		return fmt.Sprintf("In this run %s rises from %s to %s.", subject, Digits(c.Start, 4), end)
 	}
-	return fmt.Sprintf("In this run infection rises from %s to a peak of %s at t = %s, and is %s.", Digits(c.Start, 4), Digits(c.Peak, 4), Digits(c.PeakTime, 4), end)
+	return fmt.Sprintf("In this run %s rises from %s to a peak of %s at t = %s, and is %s.", subject, Digits(c.Start, 4), Digits(c.Peak, 4), Digits(c.PeakTime, 4), end)
 }
 
 var origins = map[string]string{
@@ -136,6 +138,9 @@ func (s *Study) Notes() (notes []string) {
 	}
 	if s.Inferred && len(s.Infected) > 0 {
 		add("The infected compartments were inferred: " + diag.Join(s.terms(s.Infected, false)) + ". If that is wrong, list them under `infected`.")
+	}
+	if state := s.bornInfected(); state != "" {
+		add("Births into " + state + " count as movement and not as new infections, which changes R0 but not its threshold. To count them, write them under `flows` with `new: true`.")
 	}
 	if s.HeldAt != nil {
 		add("Rates that change in time are held at t = " + Number(*s.HeldAt) + " for R0 and the equilibria.")
@@ -164,6 +169,21 @@ func (s *Study) Notes() (notes []string) {
 		}
 	}
 	return notes
+}
+
+// bornInfected names an infected state that feeds itself from outside, if that is not part of F.
+func (s *Study) bornInfected() string {
+	if s.R0 == nil {
+		return ""
+	}
+	structure := s.Model.Structure()
+	for _, f := range structure.Flows {
+		if len(f.From) == 0 && len(f.To) == 1 && !f.New && !f.NewIsDecided && structure.IsInfected[f.To[0].State] &&
+			slices.Contains(structure.Graph.Inputs(graph.State, f.Rate), f.To[0].State) {
+			return s.Model.States[f.To[0].State].Group
+		}
+	}
+	return ""
 }
 
 // EquilibriumName is "endemic", or "endemic 2" if there are several.

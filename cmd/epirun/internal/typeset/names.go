@@ -68,8 +68,13 @@ func (s *Setter) name(e *syntax.Expr) Box {
 	return b
 }
 
+var indexStep = regexp.MustCompile(`^(\pL+) ?([-+]) ?(\d+)$`)
+
 func label(subscript diag.Text) Box {
 	text := strings.Trim(subscript.OneLine(), `"'`)
+	if match := indexStep.FindStringSubmatch(subscript.OneLine()); match != nil {
+		return join(row, word(match[1]), leaf(mark, sign(match[2])), word(match[3]))
+	}
 	if utf8.RuneCountInString(text) > 1 && !isDigits(text) {
 		return leaf(upright, text)
 	}
