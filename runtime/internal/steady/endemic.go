@@ -171,7 +171,11 @@ func (s *search) searchFace(present []bool) {
 	if len(f.free) > mostSwept {
 		prevalences, scattered = []float64{0.1, 0.9, 1e-5}, 0
 	} else if s.hasInfection() {
-		for _, start := range s.sweep(solver) {
+		starts, swept := s.sweep(solver)
+		if swept {
+			prevalences = []float64{0.9, 10} // what lies beyond the sweep's top
+		}
+		for _, start := range starts {
 			if solver.newton(start, true) {
 				s.keep(start, f, origin, 1e-11)
 			}
@@ -188,7 +192,7 @@ func (s *search) searchFace(present []bool) {
 				x[i] = s.scale * math.Pow(10, 1-5*random.Float64())
 			}
 		}
-		if solver.newton(x, s.hasInfection()) {
+		if solver.known = s.found; solver.newton(x, s.hasInfection()) {
 			s.keep(x, f, origin, 1e-11)
 		}
 	}

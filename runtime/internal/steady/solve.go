@@ -28,6 +28,8 @@ type solver struct {
 	matrix           blas64.General
 	pivots           []int
 	rates, step, try []float64
+
+	known []*Equilibrium // newton gives up once it is bound for one of these
 }
 
 func (p *Problem) newSolver(f *face, start []float64) *solver {
@@ -105,8 +107,17 @@ func (s *solver) solveStep(x []float64) bool {
 	return lapack64.Getrf(s.matrix, s.pivots) && s.substitute(s.step)
 }
 
-func (s *solver) substitute(v []float64) bool {
-	lapack64.Getrs(blas.NoTrans, s.matrix, blas64.General{Rows: len(v), Cols: 1, Stride: 1, Data: v}, s.pivots)
+func (s *solver) substitute(v []float64) bool { return substitute(s.matrix, s.pivots, v) }
+
+// substitute solves for v in place with the factors of Getrf. For one vector of
+// a small system, Getrs took three times as long.
+func substitute(lu blas64.General, pivots []int, v []float64) bool {
+	for i, pivot := range pivots {
+		v[i], v[pivot] = v[pivot], v[i]
+	}
+	vector := blas64.Vector{N: len(v), Inc: 1, Data: v}
+	blas64.Trsv(blas.NoTrans, blas64.Triangular{Uplo: blas.Lower, Diag: blas.Unit, N: len(v), Stride: lu.Stride, Data: lu.Data}, vector)
+	blas64.Trsv(blas.NoTrans, blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: len(v), Stride: lu.Stride, Data: lu.Data}, vector)
 	return graph.IsFinite(floats.Sum(v))
 }
 
@@ -138,6 +149,11 @@ func (s *solver) newton(x []float64, deflate bool) bool {
 				moved = max(moved, math.Abs(s.step[k])/next)
 			}
 			x[i] = next
+		}
+		if moved < 0.1 && slices.ContainsFunc(s.known, func(e *Equilibrium) bool {
+			return !slices.ContainsFunc(s.free, func(i int) bool { return math.Abs(x[i]-e.State[i]) > 0.1*moved*e.State[i] })
+		}) {
+			return false
 		}
 	}
 	return false

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
@@ -37,7 +36,8 @@ type sweeper struct {
 // sweep goes from next to no infection to the most that the population can hold.
 // It returns the states on both sides of each place where the forcing changes
 // sign or comes near to it, so that a close pair of equilibria is not missed.
-func (s *search) sweep(solver *solver) (starts [][]float64) {
+// Swept is false if the model could not be held at many amounts.
+func (s *search) sweep(solver *solver) (starts [][]float64, swept bool) {
 	m := len(solver.free) + 1
 	w := &sweeper{solver, make([]float64, s.n), blas64.General{Rows: m, Cols: m, Stride: m, Data: make([]float64, m*m)}, make([]int, m), make([]float64, m)}
 	start := make([]float64, s.n)
@@ -67,13 +67,13 @@ func (s *search) sweep(solver *solver) (starts [][]float64) {
 			starts[k][i] = math.Abs(state[i])
 		}
 	}
-	return starts
+	return starts, len(rungs) > 10
 }
 
 // climb returns rungs in order: by factors up to the top, and evenly near it.
-func (w *sweeper) climb(start []float64) (rungs []rung) {
+func (w *sweeper) climb(start []float64) []rung {
 	const factor, halvings, evenParts = 4, 3, 5
-	last := rung{state: start}
+	last, rungs := rung{state: start}, make([]rung, 0, 32)
 	reach := func(amount float64) bool {
 		next, ok := w.hold(last, amount)
 		if !ok || slices.ContainsFunc(w.free, func(i int) bool { return !w.structure.IsInfected[i] && next.state[i] < -1e-6*w.scale }) {
@@ -105,8 +105,8 @@ func (w *sweeper) climb(start []float64) (rungs []rung) {
 // as it may then cross 0 there more often than the two ends show.
 func (w *sweeper) refine(rungs []rung) []rung {
 	const rounds, narrowest = 4, 1.15
-	for range rounds {
-		var finer []rung
+	for round, before := 0, 0; round < rounds && len(rungs) > before; round++ {
+		finer := make([]rung, 0, len(rungs)+8)
 		for k, r := range rungs {
 			if finer = append(finer, r); k+1 == len(rungs) || rungs[k+1].amount < narrowest*r.amount {
 				continue
@@ -121,7 +121,7 @@ func (w *sweeper) refine(rungs []rung) []rung {
 				}
 			}
 		}
-		rungs = finer
+		before, rungs = len(rungs), finer
 	}
 	return rungs
 }
@@ -150,10 +150,9 @@ func (w *sweeper) hold(from rung, amount float64) (rung, bool) {
 			}
 			w.bordered.Data[k*(m+1)+m], w.step[k] = 0, w.levels[b]-floats.Dot(t.weights, x)
 		}
-		if !lapack64.Getrf(w.bordered, w.pivots) {
+		if !lapack64.Getrf(w.bordered, w.pivots) || !substitute(w.bordered, w.pivots, w.step) {
 			break
 		}
-		lapack64.Getrs(blas.NoTrans, w.bordered, blas64.General{Rows: m + 1, Cols: 1, Stride: 1, Data: w.step}, w.pivots)
 		moved := 0.0
 		for k, i := range w.free {
 			x[i] += w.step[k]

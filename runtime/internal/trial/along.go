@@ -138,7 +138,12 @@ func (e *evaluation) highest(call model.Call, sign float64) sample {
 		// The samples next to the ends show a hump that lies close to one.
 		h := s.To - s.From
 		parts := max(2, math.Ceil(h*finest))
-		samples = append(samples[:0], read(s.From), read(s.From+1e-4*h))
+		if last := len(samples) - 1; last >= 0 && samples[last].time == s.From {
+			samples = append(samples[:0], samples[last])
+		} else {
+			samples = append(samples[:0], read(s.From))
+		}
+		samples = append(samples, read(s.From+1e-4*h))
 		for k := 1.0; k < parts; k++ {
 			samples = append(samples, read(s.From+h*k/parts))
 		}
