@@ -110,7 +110,7 @@ func (s *solver) solveStep(x []float64) bool {
 func (s *solver) substitute(v []float64) bool { return substitute(s.matrix, s.pivots, v) }
 
 // substitute solves for v in place with the factors of Getrf. For one vector of
-// a small system, Getrs took three times as long.
+// a small system, Getrs takes over twice as long.
 func substitute(lu blas64.General, pivots []int, v []float64) bool {
 	for i, pivot := range pivots {
 		v[i], v[pivot] = v[pivot], v[i]

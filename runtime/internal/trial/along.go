@@ -3,6 +3,7 @@ package trial
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -130,24 +131,27 @@ func (e *evaluation) highest(call model.Call, sign float64) sample {
 		read := func(time float64) sample {
 			s.At(time, states)
 			now := sample{time, sign * g.read(time, states)}
-			if now.value > best.value {
+			if now.value > best.value || now.value == best.value && time < best.time {
 				best = now
 			}
 			return now
 		}
-		// The samples next to the ends show a hump that lies close to one.
-		h := s.To - s.From
-		parts := max(2, math.Ceil(h*finest))
 		if last := len(samples) - 1; last >= 0 && samples[last].time == s.From {
 			samples = append(samples[:0], samples[last])
 		} else {
 			samples = append(samples[:0], read(s.From))
 		}
-		samples = append(samples, read(s.From+1e-4*h))
-		for k := 1.0; k < parts; k++ {
-			samples = append(samples, read(s.From+h*k/parts))
+		h, top, bottom := s.To-s.From, samples[0].value, samples[0].value
+		for k, parts := 1.0, max(2, math.Ceil(h*finest)); k <= parts; k++ {
+			next := read(s.To - h*(parts-k)/parts)
+			samples, top, bottom = append(samples, next), max(top, next.value), min(bottom, next.value)
 		}
-		samples = append(samples, read(s.To-1e-4*h), read(s.To))
+		if top+10*(top-bottom) < best.value {
+			return e.err == nil
+		}
+		// Samples next to the ends show a hump that lies close to one.
+		samples = slices.Insert(samples, 1, read(s.From+1e-4*h/float64(len(samples))))
+		samples = slices.Insert(samples, len(samples)-1, read(s.To-1e-4*h/float64(len(samples))))
 		for k := 1; k+1 < len(samples); k++ {
 			left, top, right := samples[k-1], samples[k], samples[k+1]
 			rise := top.value - min(left.value, right.value)
