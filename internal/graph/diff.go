@@ -1,6 +1,9 @@
 package graph
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Entry is one element of a sparse matrix of expressions.
 type Entry struct {
@@ -14,25 +17,55 @@ type Entry struct {
 // At a kink or a tie the derivative is the one from above, because states rest
 // on zero: if(I > 0, beta*I, 0) has slope beta at I = 0.
 func (g *Graph) Jacobian(rows []Node, states []int) []Entry {
-	var varying []Node
+	// Each column visits only what depends on its state, so the work grows with
+	// the entries and not with the states times the graph.
+	users, inputs, rowsAt := make([][]Node, g.Len()), map[int]Node{}, map[Node][]int{}
 	for _, n := range g.Needed(rows...) {
-		if g.Reads(n, State) {
-			varying = append(varying, n)
+		in := &g.instrs[n]
+		if kind, index := in.Input(); in.Op == Input && kind == State {
+			inputs[index] = n
 		}
+		for _, operand := range in.Operands() {
+			if g.Reads(operand, State) {
+				users[operand] = append(users[operand], n)
+			}
+		}
+	}
+	for row, n := range rows {
+		rowsAt[n] = append(rowsAt[n], row)
 	}
 	d := differ{g: g, slope: make([]Node, g.Len()), above: make([]Node, g.Len())}
 	for n := range d.above {
 		d.above[n] = Node(n)
 	}
 	var entries []Entry
+	var reached []Node
+	seen := make([]bool, g.Len())
 	for _, state := range states {
-		for _, n := range varying {
-			d.visit(n, state)
+		input, isRead := inputs[state]
+		if !isRead {
+			continue
 		}
-		for row, n := range rows {
-			if d.slope[n] != Zero {
-				entries = append(entries, Entry{row, state, d.slope[n]})
+		reached = append(reached[:0], input)
+		for done := 0; done != len(reached); done++ { // reached grows meanwhile
+			for _, user := range users[reached[done]] {
+				if !seen[user] {
+					seen[user], reached = true, append(reached, user)
+				}
 			}
+		}
+		slices.Sort(reached)
+		first := len(entries)
+		for _, n := range reached {
+			if d.visit(n, state); d.slope[n] != Zero {
+				for _, row := range rowsAt[n] {
+					entries = append(entries, Entry{row, state, d.slope[n]})
+				}
+			}
+		}
+		slices.SortFunc(entries[first:], func(a, b Entry) int { return a.Row - b.Row })
+		for _, n := range reached {
+			d.slope[n], d.above[n], seen[n] = Zero, n, false
 		}
 	}
 	return entries

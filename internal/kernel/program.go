@@ -165,16 +165,21 @@ type Machine struct {
 
 // Machine returns a machine for the given parameter values.
 func (p *Program) Machine(params []float64) *Machine {
-	frame := slices.Clone(p.frame)
-	for _, load := range p.params {
-		frame[load.dst] = params[load.index]
-	}
-	interpret(p.prologue, frame)
-	extras := slotStates + slot(p.shape.States)
-	return &Machine{
+	frame, extras := slices.Clone(p.frame), slotStates+slot(p.shape.States)
+	m := &Machine{
 		States: frame[slotStates:extras:extras], Extras: frame[extras:p.outputs:p.outputs],
 		Out: frame[p.outputs:p.temporaries:p.temporaries], program: p, frame: frame,
 	}
+	m.Bind(params)
+	return m
+}
+
+// Bind gives the machine new parameter values.
+func (m *Machine) Bind(params []float64) {
+	for _, load := range m.program.params {
+		m.frame[load.dst] = params[load.index]
+	}
+	interpret(m.program.prologue, m.frame)
 }
 
 // Run computes the outputs at time t. It allocates nothing.

@@ -13,11 +13,11 @@ import (
 
 // CheckMethod tests the name of a solver.
 func CheckMethod(method string) *diag.Diagnostic {
-	methods := []string{"auto", "rk45", "rk4"}
+	methods := []string{"auto", "rk45", "rk4", "stiff"}
 	switch {
 	case slices.Contains(methods, method):
 		return nil
-	case method == "stiff" || method == "gillespie" || method == "binomial":
+	case method == "gillespie" || method == "binomial":
 		return &diag.Diagnostic{Code: diag.Unsupported, Message: "this version of epirun has no " + method + " solver", Remedy: diag.Choose("", "methods", methods)}
 	}
 	return &diag.Diagnostic{Code: diag.BadOption, Message: "there is no solver called " + method, Remedy: diag.Choose(method, "methods", methods)}

@@ -1,12 +1,13 @@
 // Package ode solves initial value problems given as expression graphs.
 //
-// A whole step, from the first stage to the error norm, is one kernel. Go code
-// chooses the step size and deals with what is rare: a switch in time, a
-// compartment that runs dry, a failure.
+// A whole explicit step, from the first stage to the error norm, is one kernel. Go
+// code chooses the step size and deals with what is rare: a switch in time, a
+// compartment that runs dry, a change to the stiff method, a failure.
 package ode
 
 import (
 	"slices"
+	"sync"
 
 	"epirun/internal/graph"
 	"epirun/internal/kernel"
@@ -16,7 +17,8 @@ import (
 type System struct {
 	Graph *graph.Graph
 	RHS   []graph.Node
-	IEEE  bool // no state is held at zero to avoid a NaN
+	Tests []graph.Node // further expressions whose switches in time the solver must land on
+	IEEE  bool         // no state is held at zero to avoid a NaN
 }
 
 // Kernel is a system compiled for one method. It is safe to share.
@@ -25,6 +27,7 @@ type Kernel struct {
 	method    *Method
 	step      *kernel.Program
 	rates     *kernel.Program // the right-hand side, then its magnitudes
+	implicit  func() *implicit
 	switches  *switches
 	readsTime bool
 	maxSteps  int
@@ -49,7 +52,8 @@ const (
 func Compile(system System, method *Method, backend kernel.Backend) *Kernel {
 	g, n := system.Graph.Fork(), len(system.RHS)
 	k := &Kernel{
-		System: system, method: method, switches: findSwitches(system.Graph, system.RHS),
+		System: system, method: method, switches: findSwitches(system.Graph, slices.Concat(system.RHS, system.Tests)),
+		implicit:  sync.OnceValue(func() *implicit { return compileImplicit(system, backend) }),
 		readsTime: slices.ContainsFunc(system.RHS, func(rate graph.Node) bool { return g.Reads(rate, graph.Time) }),
 	}
 	rhs := g.Fuse(g.Collect(system.RHS))
@@ -113,12 +117,13 @@ func reduce(g *graph.Graph, op graph.Op, nodes []graph.Node) graph.Node {
 	return g.Op(op, reduce(g, op, nodes[:len(nodes)/2]), reduce(g, op, nodes[len(nodes)/2:]))
 }
 
+const normGroup = 8
+
 // squaredNorm is the usual mean square, but over a few states at a time, so that
 // a large model cannot average away the error of one state.
 func squaredNorm(g *graph.Graph, squares []graph.Node) graph.Node {
-	const together = 8
 	var means []graph.Node
-	for group := range slices.Chunk(squares, together) {
+	for group := range slices.Chunk(squares, normGroup) {
 		means = append(means, g.Mul(reduce(g, graph.Add, group), g.Const(1/float64(len(group)))))
 	}
 	return reduce(g, graph.Max, means)

@@ -2,6 +2,7 @@ package ode
 
 import (
 	"math"
+	"slices"
 
 	"epirun/internal/graph"
 	"epirun/internal/kernel"
@@ -15,9 +16,10 @@ const epsilon = 0x1p-52
 // Options sets up one run.
 type Options struct {
 	Start, Stop float64
-	RTol        float64 // 0 means DefaultRTol
-	ATol        float64 // 0 means relative control alone; see tolerance.go
-	Dt          float64 // the step of a fixed-step method; 0 means a 10,000th of the run
+	RTol        float64   // 0 means DefaultRTol
+	ATol        float64   // 0 means relative control alone; see tolerance.go
+	Dt          float64   // the step of a fixed-step method; 0 means a 10,000th of the run
+	Stiffness   Stiffness // for an adaptive method
 }
 
 // Solver is one run. Each call of Step covers the time From to To.
@@ -36,11 +38,13 @@ type Solver struct {
 	lastLogError int64
 	accepted     bool    // the outputs hold a step that the inputs do not yet
 	until, after float64 // the two sides of the next switch, or the stop
+	limit        float64 // that no step may pass
 	switchCount  int
 	forced       int // steps of the least size taken since a normal one
 	gridPoint    float64
 
 	tolerances
+	chooser
 	coarsest Coarseness
 }
 
@@ -60,7 +64,7 @@ func (k *Kernel) Start(params, initial []float64, options Options) *Solver {
 	s := &Solver{
 		From: options.Start, To: options.Start, kernel: k, options: options, params: params, n: len(k.RHS),
 		step: k.step.Machine(params), rates: k.rates.Machine(params),
-		maxStep: span, until: options.Start, after: options.Start,
+		maxStep: span, until: options.Start, after: options.Start, limit: options.Stop,
 	}
 	if k.readsTime {
 		s.maxStep = span / 500 // a resting state must not stride over a smooth pulse
@@ -69,6 +73,24 @@ func (k *Kernel) Start(params, initial []float64, options Options) *Solver {
 	copy(s.step.Out[outStates:], initial)
 	s.initTolerances(initial)
 	return s
+}
+
+// Jump goes on from a time within the last step, or from the start, with new
+// states and parameters. No step will then pass limit until the next Jump.
+func (s *Solver) Jump(t float64, state, params []float64, limit float64) {
+	copy(s.step.States, state)
+	copy(s.State(), state)
+	s.From, s.To, s.until, s.after, s.limit = t, t, t, t, min(limit, s.options.Stop)
+	s.accepted, s.params = false, params
+	s.gridPoint = math.Floor((t-s.options.Start)/s.options.Dt + 1e-9)
+	s.step.Out[outLowest] = slices.Min(state)
+	s.step.Bind(params)
+	s.rates.Bind(params)
+	if s.stiff != nil {
+		s.stiff.rates.Bind(params)
+		s.stiff.jacobian.Bind(params)
+	}
+	s.switchCount--
 }
 
 // State returns the state at To. It is valid until the next Step.
@@ -101,7 +123,13 @@ func (s *Solver) Step() *Failure {
 			return failure
 		}
 	}
-	if s.kernel.method.adaptive {
+	if s.wantsStiff {
+		s.beginStiff()
+	}
+	switch {
+	case s.isStiff:
+		return s.stiffStep()
+	case s.kernel.method.adaptive:
 		return s.adaptiveStep()
 	}
 	return s.fixedStep()
@@ -111,18 +139,28 @@ func (s *Solver) Step() *Failure {
 func (s *Solver) beginSegment() *Failure {
 	s.From = s.after
 	var ok bool
-	s.until, s.after, ok = s.kernel.switches.next(s.params, s.From, s.options.Stop)
+	s.until, s.after, ok = s.kernel.switches.next(s.params, s.From, s.limit)
 	if s.switchCount++; !ok || s.switchCount > maxSwitches {
 		return &Failure{Kind: TooManySwitches, Time: s.From}
 	}
+	y := s.step.States[:s.n]
+	copy(y, s.State())
 	if failure := s.restart(); failure != nil {
 		return failure
 	}
 	if s.h == 0 {
 		s.h = s.firstStep()
 	}
+	if s.Steps == 0 || slices.Contains(y, 0) {
+		s.reviewTolerances(y)
+	}
+	// The stiff method's history does not hold beyond a switch.
+	s.wantsStiff = (s.isStiff || s.wantsStiff || s.options.Stiffness == AlwaysStiff) && s.until > s.From
+	s.isStiff = false
 	return nil
 }
+
+func (s *Solver) leastStep() float64 { return 4 * epsilon * larger(math.Abs(s.From), 1e-9*s.maxStep) }
 
 // restart computes the first stage afresh.
 func (s *Solver) restart() *Failure {
@@ -162,14 +200,14 @@ func (s *Solver) attempt(end float64) float64 {
 // adaptiveStep uses the PI controller of Hairer and Wanner's DOPRI5.
 func (s *Solver) adaptiveStep() *Failure {
 	const logSafety, mostShrink, mostGrowth = -logUnit * 3 / 20, 0.2, 10
-	least := 4 * epsilon * larger(math.Abs(s.From), 1e-9*s.maxStep)
+	least := s.leastStep()
 	growth := float64(mostGrowth)
 	for {
-		if s.Steps%reviewInterval == 0 {
+		if s.sinceReview++; s.sinceReview > reviewInterval {
 			if s.Steps >= s.kernel.maxSteps {
 				return &Failure{Kind: TooManySteps, Time: s.From}
 			}
-			s.reviewTolerances()
+			s.reviewTolerances(s.step.States[:s.n])
 		}
 		h := larger(smaller(s.h, s.maxStep), least)
 		end := s.From + h
@@ -184,6 +222,9 @@ func (s *Solver) adaptiveStep() *Failure {
 			s.To, s.accepted = end, true
 			if h > 1e6*least {
 				s.forced = 0
+			}
+			if s.sinceReview == 0 {
+				s.reviewStiffness(h)
 			}
 			return nil
 		}
@@ -241,6 +282,10 @@ func (s *Solver) stage(j int) []float64 {
 func (s *Solver) At(t float64, y []float64) {
 	if t >= s.To {
 		copy(y, s.State())
+		return
+	}
+	if s.isStiff {
+		s.stiff.at(t, y)
 		return
 	}
 	h := s.To - s.From

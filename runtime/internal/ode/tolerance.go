@@ -1,6 +1,9 @@
 package ode
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Unless the user sets one, there is no absolute tolerance to speak of:
 // infection can fall to 1e-13 between waves, and its size there times the next
@@ -14,7 +17,9 @@ const (
 )
 
 type tolerances struct {
-	floors []float64 // nil if the absolute tolerance is fixed
+	floors      []float64 // nil if the absolute tolerance is fixed
+	newborn     float64
+	sinceReview int
 }
 
 func (s *Solver) initTolerances(initial []float64) {
@@ -36,25 +41,27 @@ func (s *Solver) initTolerances(initial []float64) {
 		s.step.Extras[inATol+i] = atol
 	}
 	if atol == 0 {
-		s.floors = make([]float64, s.n)
-		for i := range s.floors {
-			s.floors[i] = larger(newbornATol*smallest, leastATol)
-		}
+		s.newborn = larger(newbornATol*smallest, leastATol)
+		s.floors = slices.Repeat([]float64{s.newborn}, s.n)
 	}
 }
 
-func (s *Solver) reviewTolerances() {
-	if s.floors == nil {
+func (s *Solver) reviewTolerances(y []float64) {
+	if s.sinceReview = 0; s.floors == nil {
 		return
 	}
-	y := s.step.States[:s.n]
 	magnitudes := s.rates.At(s.From, y)[s.n:]
 	for i := range s.floors {
 		if math.Abs(y[i])*s.options.RTol > s.floors[i] {
 			s.floors[i] = leastATol
+		} else if y[i] == 0 {
+			s.floors[i] = s.newborn
 		}
-		atol := s.floors[i]
-		if rounding := 4 * epsilon * smaller(s.h, s.maxStep) * magnitudes[i]; rounding > atol+s.options.RTol*math.Abs(y[i]) && rounding < s.scale {
+		atol, h := s.floors[i], smaller(s.h, s.maxStep)
+		if s.isStiff { // a fast state forgets its rounding within the step
+			h = s.stiff.spacing / (1 + s.stiff.spacing*s.stiff.diagonal[i])
+		}
+		if rounding := 4 * epsilon * h * magnitudes[i]; rounding > atol+s.options.RTol*math.Abs(y[i]) && rounding < s.scale {
 			atol = rounding
 		}
 		s.step.Extras[inATol+i] = atol

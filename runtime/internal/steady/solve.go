@@ -4,12 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"epirun/internal/graph"
+	"epirun/runtime/internal/ode"
 )
 
 const (
@@ -109,15 +109,8 @@ func (s *solver) solveStep(x []float64) bool {
 
 func (s *solver) substitute(v []float64) bool { return substitute(s.matrix, s.pivots, v) }
 
-// substitute solves for v in place with the factors of Getrf. For one vector of
-// a small system, Getrs takes over twice as long.
 func substitute(lu blas64.General, pivots []int, v []float64) bool {
-	for i, pivot := range pivots {
-		v[i], v[pivot] = v[pivot], v[i]
-	}
-	vector := blas64.Vector{N: len(v), Inc: 1, Data: v}
-	blas64.Trsv(blas.NoTrans, blas64.Triangular{Uplo: blas.Lower, Diag: blas.Unit, N: len(v), Stride: lu.Stride, Data: lu.Data}, vector)
-	blas64.Trsv(blas.NoTrans, blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: len(v), Stride: lu.Stride, Data: lu.Data}, vector)
+	ode.Substitute(lu, pivots, v)
 	return graph.IsFinite(floats.Sum(v))
 }
 

@@ -97,6 +97,7 @@ func (t *Trial) rtol() float64 { return cmp.Or(t.Solver.RTol, ode.DefaultRTol) }
 func (t *Trial) walk(withTotals bool, visit func(*ode.Solver) bool) error {
 	s := t.kernel(withTotals).Start(t.Params, t.Initial, ode.Options{
 		Start: t.Time.Start, Stop: t.Time.Stop, RTol: t.Solver.RTol, ATol: t.Solver.ATol, Dt: t.Solver.Dt,
+		Stiffness: map[string]ode.Stiffness{"": ode.StiffWhenNeeded, "auto": ode.StiffWhenNeeded, "stiff": ode.AlwaysStiff}[t.Solver.Method],
 	})
 	signs := t.watchSigns(s)
 	for steps := 0; visit(s) && !s.Done(); steps++ {

@@ -1,0 +1,283 @@
+package ode
+
+import (
+	"math"
+
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+)
+
+// The stiff method is the family of numerical differentiation formulas of orders 1
+// to 5, in backward differences at a step that is changed only now and then
+// (Shampine and Reichelt 1997). They are BDF with a small term that shrinks the error.
+const maxOrder = 5
+
+var (
+	kappa    = [maxOrder + 2]float64{0, -0.1850, -1. / 9, -0.0823, -0.0415}
+	harmonic = [maxOrder + 2]float64{0, 1, 3. / 2, 11. / 6, 25. / 12, 137. / 60, 49. / 20}
+)
+
+func leading(order int) float64 { return (1 - kappa[order]) * harmonic[order] }
+
+func errorConstant(order int) float64 { return kappa[order]*harmonic[order] + 1/float64(order+1) }
+
+// differences holds a state and its backward differences.
+type differences [maxOrder + 3]float64
+
+type bdf struct {
+	*Solver
+	code            *implicit
+	rates, jacobian *kernel.Machine
+	factors         factors
+
+	history           []differences
+	order, equalSteps int
+	spacing           float64 // of the history
+	nextOrder         int
+	growth            float64 // of the next step; the history must last until then for At
+
+	psi, correction, change, weights, diagonal []float64
+
+	factoredFor float64 // the c of the factors, or 0
+	jacobianAge int     // in steps, or -1 if there is none
+	convergence float64 // the rate at which Newton's method last converged
+	fastest     float64 // the largest diagonal entry of the Jacobian
+}
+
+func newBDF(s *Solver) *bdf {
+	code := s.kernel.implicit()
+	b := &bdf{Solver: s, code: code, rates: code.rates.Machine(s.params), jacobian: code.jacobian.Machine(s.params), factors: code.newFactors(s.n), history: make([]differences, s.n)}
+	for _, vector := range []*[]float64{&b.psi, &b.correction, &b.change, &b.weights, &b.diagonal} {
+		*vector = make([]float64, s.n)
+	}
+	return b
+}
+
+// begin starts at first order from the solver's state and slope.
+func (b *bdf) begin(h float64) {
+	for i := range b.history {
+		b.history[i] = differences{b.step.States[i], h * b.step.States[b.n+i]}
+	}
+	b.order, b.nextOrder, b.equalSteps, b.spacing, b.growth = 1, 1, 0, h, 1
+	b.factoredFor, b.jacobianAge, b.convergence = 0, -1, 1
+}
+
+// respace rewrites the history for a step of h. Difference j at the new spacing is
+// that of the interpolating polynomial, whose terms are sampled here.
+func (b *bdf) respace(h float64) {
+	var m [maxOrder + 1][maxOrder + 1]float64 // first the terms at the new points, by point
+	order, ratio := b.order, h/b.spacing
+	for point := 0; point <= order; point++ {
+		m[point][0] = 1
+		for k := 1; k <= order; k++ {
+			m[point][k] = m[point][k-1] * (float64(k-1) - ratio*float64(point)) / float64(k)
+		}
+	}
+	for j := 1; j <= order; j++ {
+		for point := order; point >= j; point-- {
+			for k := j; k <= order; k++ {
+				m[point][k] = m[point-1][k] - m[point][k]
+			}
+		}
+	}
+	for i := range b.history {
+		d := &b.history[i]
+		for j := 1; j <= order; j++ { // each needs only itself and higher ones
+			sum := 0.0
+			for k := j; k <= order; k++ {
+				sum += m[j][k] * d[k]
+			}
+			d[j] = sum
+		}
+	}
+	b.spacing, b.equalSteps = h, 0
+}
+
+// advance takes one step. It reports false if none of more than least succeeds.
+func (b *bdf) advance(least float64) bool {
+	b.order = b.nextOrder
+	h := smaller(b.spacing*b.growth, b.maxStep)
+	b.growth = 1
+	for failures := 0; h > least; failures++ {
+		end := b.From + h
+		if b.From+1.01*h >= b.until {
+			end, h = b.until, b.until-b.From
+		}
+		if h != b.spacing {
+			b.respace(h)
+		}
+		b.Steps++
+		if !b.converge(end) {
+			h /= 4
+			continue
+		}
+		err := errorConstant(b.order) * b.norm(b.correction)
+		if err <= 1 {
+			b.accept(end, err)
+			return true
+		}
+		if h *= larger(0.1, 0.8*root(err, b.order+1)); failures > 1 && b.order > 1 {
+			b.order--
+		}
+	}
+	return false
+}
+
+// root is about err to the power -1/n.
+func root(err float64, n int) float64 { return exp2(-log2(smaller(err, 1e100)+1e-100) / int64(n)) }
+
+// norm is in units of tolerance, over a few states at a time as in squaredNorm.
+func (b *bdf) norm(v []float64) float64 {
+	worst := 0.0
+	for from := 0; from < len(v); from += normGroup {
+		group, sum := v[from:min(from+normGroup, len(v))], 0.0
+		for i, weight := range b.weights[from:][:len(group)] {
+			sum += group[i] * weight * (group[i] * weight)
+		}
+		if sum /= float64(len(group)); !(sum <= worst) {
+			if worst = sum; !graph.IsFinite(sum) {
+				return math.Inf(1)
+			}
+		}
+	}
+	return math.Sqrt(worst)
+}
+
+func (b *bdf) predict() {
+	y, order, scale := b.rates.States, b.order, 1/leading(b.order)
+	rtol, atol := b.options.RTol, b.step.Extras[inATol:]
+	for i := range b.history {
+		d := &b.history[i]
+		rise, psi := 0.0, 0.0
+		for j := order; j > 0; j-- {
+			rise, psi = rise+d[j], psi+harmonic[j]*d[j]
+		}
+		y[i], b.psi[i], b.correction[i] = d[0]+rise, psi*scale, 0
+		b.weights[i] = 1 / (atol[i] + rtol*larger(math.Abs(d[0]), math.Abs(y[i])))
+	}
+}
+
+// converge solves for the correction to the prediction. The Jacobian and its
+// factors are kept for as long as Newton's method does well enough with them.
+func (b *bdf) converge(end float64) bool {
+	const oldestJacobian = 60
+	c := b.spacing / leading(b.order)
+	for {
+		b.predict()
+		if isFar := math.Abs(c-b.factoredFor) > 0.3*b.factoredFor; isFar || b.jacobianAge < 0 {
+			if b.jacobianAge < 0 || b.jacobianAge > oldestJacobian {
+				b.linearise(end)
+			}
+			if b.factoredFor, b.convergence = c, 1; !b.factors.Factor(c, b.jacobian.Out) {
+				b.factoredFor = 0
+				return false
+			}
+		}
+		if b.iterate(end, c) {
+			return true
+		}
+		if b.jacobianAge == 0 && c == b.factoredFor {
+			b.jacobianAge = -1 // it was taken at a prediction that may be far off
+			return false
+		}
+		b.jacobianAge = -1
+	}
+}
+
+func (b *bdf) linearise(time float64) {
+	entries := b.jacobian.At(time, b.rates.States)
+	clear(b.diagonal)
+	b.jacobianAge, b.fastest = 0, 0
+	for k, at := range b.code.positions {
+		if !graph.IsFinite(entries[k]) {
+			entries[k] = 0 // as in an empty group; the step is explicit there
+		}
+		if at.Row == at.Column {
+			b.diagonal[at.Row] = math.Abs(entries[k])
+			b.fastest = larger(b.fastest, b.diagonal[at.Row])
+		}
+	}
+}
+
+func (b *bdf) iterate(end, c float64) bool {
+	const iterations, goal = 4, 0.1
+	y, last := b.rates.States, 0.0
+	// With factors for another c, this halves the worst error of a Newton step.
+	scale := 2 * b.factoredFor / (b.factoredFor + c)
+	for k := range iterations {
+		b.rates.Run(end)
+		for i, rate := range b.rates.Out {
+			b.change[i] = scale * (c*rate - b.psi[i] - b.correction[i])
+		}
+		b.factors.Solve(b.change)
+		for i, change := range b.change {
+			if y[i] == 0 && b.rates.Out[i] == 0 && b.psi[i] == 0 {
+				b.change[i] = 0 // pivoting must not infect anyone by rounding
+				continue
+			}
+			y[i], b.correction[i] = y[i]+change, b.correction[i]+change
+		}
+		size := b.norm(b.change)
+		if math.IsInf(size, 0) || k > 0 && size > 2*last {
+			return false
+		}
+		if k > 0 {
+			b.convergence = larger(0.3*b.convergence, size/last)
+		}
+		if last = size; size*smaller(1, b.convergence)*errorConstant(b.order) <= goal {
+			return true
+		}
+	}
+	return false
+}
+
+func (b *bdf) accept(end, err float64) {
+	order, out, lowest := b.order, b.State(), math.Inf(1)
+	for i := range b.history {
+		d := &b.history[i]
+		d[order+2], d[order+1] = b.correction[i]-d[order+1], b.correction[i]
+		for j := order; j >= 0; j-- {
+			d[j] += d[j+1]
+		}
+		out[i], lowest = d[0], smaller(lowest, d[0])
+	}
+	b.step.Out[outLowest], b.To, b.nextOrder = lowest, end, order
+	b.jacobianAge++
+	if b.equalSteps++; b.equalSteps <= order {
+		return
+	}
+	const safety, worthwhile, mostGrowth = 0.8, 1.2, 10
+	best, bestOrder := safety*root(err, order+1), order
+	for _, other := range [2]int{order - 1, order + 1} {
+		if other < 1 || other > maxOrder {
+			continue
+		}
+		for i := range b.history {
+			b.change[i] = b.history[i][other+1]
+		}
+		if growth := 0.95 * safety * root(errorConstant(other)*b.norm(b.change), other+1); growth > best {
+			best, bestOrder = growth, other
+		}
+	}
+	if best >= worthwhile || best < 0.9 || bestOrder != order {
+		b.growth, b.nextOrder = smaller(best, mostGrowth), bestOrder
+	}
+	b.equalSteps = order - 1 // look again in two steps; respace starts the count anew
+}
+
+// at evaluates the polynomial through the last states.
+func (b *bdf) at(t float64, y []float64) {
+	var weights differences
+	s := (t - b.To) / b.spacing
+	weights[0] = 1
+	for j := 1; j <= b.order; j++ {
+		weights[j] = weights[j-1] * (s + float64(j-1)) / float64(j)
+	}
+	for i := range y {
+		sum := 0.0
+		for j := b.order; j >= 0; j-- {
+			sum += weights[j] * b.history[i][j]
+		}
+		y[i] = sum
+	}
+}

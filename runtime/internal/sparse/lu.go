@@ -1,0 +1,138 @@
+// Package sparse factors matrices of the form I - c J, which gonum can do only densely.
+//
+// It does not pivot. In a compartmental model what leaves one state enters others,
+// so the diagonal dominates its column, and a caller that meets a poor factorisation
+// can make c smaller. The pattern is then fixed, and is worked out once.
+package sparse
+
+import "slices"
+
+// Position is the place of an entry.
+type Position struct{ Row, Column int }
+
+// Pattern is where the factors have entries, by rows in the order of elimination. It is safe to share.
+type Pattern struct {
+	order           []int32
+	start, diagonal []int32 // of each row, in columns
+	columns         []int32
+	places          []int32 // of each entry of J
+	Work            int     // multiplications in one factorisation
+}
+
+// Analyse returns the pattern for a matrix J with the given entries.
+func Analyse(n int, entries []Position) *Pattern {
+	p := &Pattern{order: minimumDegree(n, entries), start: []int32{0}}
+	rank, rows := make([]int32, n), make([][]int32, n)
+	for k, v := range p.order {
+		rank[v] = int32(k)
+	}
+	for _, e := range entries {
+		rows[rank[e.Row]] = append(rows[rank[e.Row]], rank[e.Column])
+	}
+	seenIn := slices.Repeat([]int32{-1}, n)
+	var row []int32
+	for i := range int32(n) {
+		include := func(columns []int32) {
+			for _, j := range columns {
+				if seenIn[j] != i {
+					seenIn[j], row = i, append(row, j)
+				}
+			}
+		}
+		row = row[:0]
+		include(append(rows[i], i))
+		for done := 0; done != len(row); done++ { // row grows meanwhile
+			if j := row[done]; j < i {
+				include(p.columns[p.diagonal[j]+1 : p.start[j+1]])
+				p.Work += int(p.start[j+1] - p.diagonal[j])
+			}
+		}
+		slices.Sort(row)
+		at, _ := slices.BinarySearch(row, i)
+		p.diagonal, p.columns = append(p.diagonal, p.start[i]+int32(at)), append(p.columns, row...)
+		p.start = append(p.start, int32(len(p.columns)))
+	}
+	for _, e := range entries {
+		i := rank[e.Row]
+		at, _ := slices.BinarySearch(p.columns[p.start[i]:p.start[i+1]], rank[e.Column])
+		p.places = append(p.places, p.start[i]+int32(at))
+	}
+	return p
+}
+
+// Entries returns how many the factors have.
+func (p *Pattern) Entries() int { return len(p.columns) }
+
+// LU is the factors of one matrix. The diagonal holds the pivots' reciprocals.
+type LU struct {
+	*Pattern
+	values, work []float64
+}
+
+// NewLU returns room for factors.
+func (p *Pattern) NewLU() *LU {
+	return &LU{p, make([]float64, len(p.columns)), make([]float64, len(p.order))}
+}
+
+// Factor factors I - c J, where J has the given entries. It reports false at a zero pivot.
+func (f *LU) Factor(c float64, entries []float64) bool {
+	clear(f.values)
+	for k, place := range f.places {
+		f.values[place] -= c * entries[k]
+	}
+	work := f.work
+	for i, diagonal := range f.diagonal {
+		from, to := f.start[i], f.start[i+1]
+		columns, values := f.columns[from:to], f.values[from:to]
+		for k, j := range columns {
+			work[j] = values[k]
+		}
+		work[i]++
+		for _, j := range columns[:diagonal-from] {
+			multiplier := work[j] * f.values[f.diagonal[j]]
+			if work[j] = multiplier; multiplier == 0 {
+				continue
+			}
+			upper := f.values[f.diagonal[j]+1 : f.start[j+1]]
+			for k, column := range f.columns[f.diagonal[j]+1:][:len(upper)] {
+				work[column] -= multiplier * upper[k]
+			}
+		}
+		if work[i] == 0 {
+			return false
+		}
+		work[i] = 1 / work[i]
+		for k, j := range columns {
+			values[k] = work[j]
+		}
+	}
+	return true
+}
+
+// Solve replaces b by the solution.
+func (f *LU) Solve(b []float64) {
+	x := f.work
+	for i, v := range f.order {
+		x[i] = b[v] - f.dot(f.start[i], f.diagonal[i])
+	}
+	for i, v := range slices.Backward(f.order) {
+		x[i] = (x[i] - f.dot(f.diagonal[i]+1, f.start[i+1])) * f.values[f.diagonal[i]]
+		b[v] = x[i]
+	}
+}
+
+// dot keeps two sums, so that one need not wait for the other.
+func (f *LU) dot(from, to int32) float64 {
+	x, values := f.work, f.values[from:to]
+	columns := f.columns[from:][:len(values)]
+	var even, odd float64
+	k := 1
+	for ; k < len(values); k += 2 {
+		even += values[k-1] * x[columns[k-1]]
+		odd += values[k] * x[columns[k]]
+	}
+	if k == len(values) {
+		even += values[k-1] * x[columns[k-1]]
+	}
+	return even + odd
+}
