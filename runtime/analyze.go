@@ -27,7 +27,7 @@ type Analysis struct {
 
 	Infected []string // the infected states; none if the model has no infection
 	Inferred bool     // the spec does not list them
-	HeldAt   *float64 // if rates change in time, the time at which they were held
+	HeldAt   *float64 // if rates change in time, or there are events, the time at which they were held
 
 	R0   *Reproduction
 	NoR0 *spec.Diagnostic
@@ -93,7 +93,11 @@ func analyze(ctx context.Context, t *trial.Trial, options Options) (*Analysis, e
 	if t.BackendInUse() == kernel.Portable {
 		a.Backend = "portable"
 	}
-	if slices.ContainsFunc(t.Model.RHS, func(n graph.Node) bool { return t.Model.Graph.Reads(n, graph.Time) }) {
+	plan, err := t.Plan()
+	if err != nil {
+		return nil, public(err)
+	}
+	if plan != nil || slices.ContainsFunc(t.Model.RHS, func(n graph.Node) bool { return t.Model.Graph.Reads(n, graph.Time) }) {
 		a.HeldAt = &t.Time.Start
 	}
 	if p, err := t.Steady(); err != nil {

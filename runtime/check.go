@@ -64,12 +64,10 @@ func Check(ctx context.Context, m *compiler.Model, options Options) ([]CheckResu
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	var warnings diag.List
+	warnings := slices.Clone(c.model.Warnings)
 	for _, task := range c.tasks {
 		for _, w := range task.warnings {
-			if !slices.ContainsFunc(warnings, func(other diag.Diagnostic) bool { return other.Code == w.Code && other.Place == w.Place }) {
-				warnings = append(warnings, w)
-			}
+			warnings.AddPlaced(w)
 		}
 	}
 	options.warn(warnings)

@@ -27,8 +27,9 @@ type Options struct {
 
 	Start, Stop *float64 // nil means the spec's
 	Step        float64  // between output rows; 0 means the spec's, or else a round number
+	Width       float64  // of a column incidence(flow); 0 means the time since the row before
 
-	Solver         string  // "auto", "rk45" or "rk4"; "" means the spec's
+	Solver         string  // "auto", "rk45", "rk4" or "stiff"; "" means the spec's
 	Dt, RTol, ATol float64 // 0 means the spec's, or else the default
 
 	Jacobian string // "exact" or "fd"; "" means "exact"
@@ -97,6 +98,7 @@ func (o *Options) validate() error {
 		add(model.CheckMethod(o.Solver))
 	}
 	positive("step", o.Step)
+	positive("width", o.Width)
 	positive("dt", o.Dt)
 	positive("rtol", o.RTol)
 	positive("atol", o.ATol)
@@ -114,7 +116,7 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 		return s, diag.List{*fault}
 	}
 	scenario := &m.Scenarios[number]
-	s = trial.Setting{Values: m.Base, Time: scenario.Time, FiniteDifferences: o.Jacobian == "fd", Solver: model.Solver{
+	s = trial.Setting{Values: m.Base, Time: scenario.Time, Events: scenario.Events, FiniteDifferences: o.Jacobian == "fd", Solver: model.Solver{
 		Method: cmp.Or(o.Solver, m.Solver.Method), Dt: cmp.Or(o.Dt, m.Solver.Dt),
 		RTol: cmp.Or(o.RTol, m.Solver.RTol), ATol: cmp.Or(o.ATol, m.Solver.ATol),
 	}}
@@ -144,6 +146,7 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 }
 
 func (o *Options) trial(ctx context.Context, m *model.Model) (*trial.Trial, error) {
+	o.warn(m.Warnings)
 	s, err := o.setting(m, o.Scenario, nil)
 	return trial.New(ctx, m, s), err
 }

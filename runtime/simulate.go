@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"epirun/compiler"
 	"epirun/internal/diag"
@@ -15,6 +16,7 @@ import (
 type Table struct {
 	Columns []string    // without the time
 	Times   []float64   // from the start to the stop
+	Dates   []time.Time // of those times, in UTC; nil unless the spec starts at a date
 	Rows    [][]float64 // one for each time
 }
 
@@ -35,21 +37,26 @@ func Simulate(ctx context.Context, m *compiler.Model, columns []string, options 
 		return nil, err
 	}
 	width := len(table.Columns)
-	if table.Times, err = outputTimes(t.Time, maxCells/(width+4)); err != nil {
+	if table.Times, err = outputTimes(t.Time, t.Model.Calendar != nil, maxCells/(width+8)); err != nil {
 		return nil, err
 	}
+	for k := 0; t.Model.Calendar != nil && k < len(table.Times); k++ {
+		table.Dates = append(table.Dates, t.Model.Calendar.Date(table.Times[k]))
+	}
 	table.Rows = slices.AppendSeq(make([][]float64, 0, len(table.Times)), slices.Chunk(make([]float64, width*len(table.Times)), width))
-	err = t.Sample(table.Times, compiled, table.Rows)
+	err = t.Sample(table.Times, compiled, table.Rows, options.Width)
 	if options.warn(t.Warnings); err != nil {
 		return nil, public(err)
 	}
 	return table, nil
 }
 
-func outputTimes(span model.Time, mostRows int) ([]float64, error) {
+func outputTimes(span model.Time, hasDates bool, mostRows int) ([]float64, error) {
 	length, step := span.Stop-span.Start, span.Step
 	if step == 0 {
-		step = roundStep(length)
+		if step = roundStep(length); hasDates && length >= 1 {
+			step = max(step, 1)
+		}
 	}
 	intervals := max(1, math.Ceil(length/step-1e-9))
 	if !(intervals < float64(mostRows)) {

@@ -9,6 +9,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"epirun/internal/diag"
+	"epirun/internal/table"
 )
 
 // reader walks YAML nodes and gathers every fault that it meets. Its methods
@@ -16,6 +17,7 @@ import (
 type reader struct {
 	source *diag.Source
 	faults diag.List
+	tables map[tableKey]*table.Table // nil for one that is faulty
 }
 
 func isEmpty(n *yaml.Node) bool {
@@ -172,14 +174,7 @@ func isDecimalComma(left, right string, stride int) bool {
 type fields map[string]*yaml.Node
 
 // notBuilt holds keys of the language that this version cannot honour.
-var notBuilt = map[string]string{
-	"events":      "for a change at a given time, test t in a rate or a variable: if(t < 30, 0.3, 0.1)",
-	"schedule":    "make it a variable that tests t: if(t < 30, 0.3, 0.1)",
-	"interpolate": "make it a variable that is an expression of t",
-	"file":        "write the values into the spec",
-	"column":      "write the values into the spec",
-	"fit":         "remove this section",
-}
+var notBuilt = map[string]string{"fit": "remove this section"}
 
 // fields sorts entries under the valid keys. A misspelt key is reported and
 // then read as the key it is nearest to, so that one slip gives one message.

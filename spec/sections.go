@@ -16,7 +16,7 @@ func (r *reader) spec(root *yaml.Node) *tree.Spec {
 	entries := r.entries(root, "a spec", "")
 	top := r.fields(entries, "a spec",
 		"epirun", "name", "title", "description", "source", "time", "solver", "arithmetic", "dimensions", "compartments",
-		"infected", "dfe", "parameters", "variables", "flows", "equations", "scenarios", "initials", "checks")
+		"infected", "dfe", "parameters", "variables", "flows", "equations", "events", "scenarios", "initials", "checks")
 	if version := r.text(top["epirun"], "the format version"); version.Given() && version.String() != formatVersion {
 		r.faults.Add(version, diag.Unsupported, "this epirun reads format version "+formatVersion+", not "+version.String(), "install a newer epirun, or write `epirun: "+formatVersion+"`")
 	}
@@ -37,6 +37,7 @@ func (r *reader) spec(root *yaml.Node) *tree.Spec {
 		Equations:    r.assignments(top["equations"], "equations", "dS/dt: -beta*S*I"),
 		Infected:     r.texts(top["infected"], "infected", "infected: [E, I]"),
 		DFE:          r.assignments(top["dfe"], "dfe", "dfe: {S: N}"),
+		Events:       r.events(top["events"]),
 		Scenarios:    r.scenarios(top["scenarios"]),
 		Initials:     r.initials(top["initials"]),
 		Checks:       r.checks(top["checks"]),
@@ -79,13 +80,19 @@ func (r *reader) dimensions(n *yaml.Node) []tree.Dimension {
 	var dimensions []tree.Dimension
 	for _, e := range r.entries(n, "dimensions", "age: [child, adult]") {
 		d, labels, before := tree.Dimension{Name: e.key}, e.value, len(r.faults)
+		var f fields
 		if labels.Kind == yaml.MappingNode {
-			f := r.section(labels, "a dimension", "", "labels", "indices", "doc")
+			f = r.section(labels, "a dimension", "", slices.Concat([]string{"labels", "indices", "doc"}, fileKeys)...)
 			labels, d.Indices = f["labels"], r.texts(f["indices"], "indices", "indices: [a, b]")
 		}
-		if !isEmpty(labels) && labels.Kind == yaml.ScalarNode {
+		switch {
+		case labels == nil && f["file"] != nil:
+			d.Labels = r.labelsFrom(f)
+		case labels != nil && hasSource(labels):
+			d.Labels = r.labelsFrom(r.section(labels, "labels", "", fileKeys...))
+		case !isEmpty(labels) && labels.Kind == yaml.ScalarNode:
 			d.Span = r.at(labels)
-		} else {
+		default:
 			d.Labels = r.texts(labels, "labels", "[child, adult]")
 		}
 		if len(d.Labels) == 0 && !d.Span.Given() && len(r.faults) == before {
@@ -103,14 +110,22 @@ func (r *reader) definitions(n *yaml.Node, section, example string, keys ...stri
 		d := tree.Definition{Assignment: tree.Assignment{Target: e.key}}
 		value, before := e.value, len(r.faults)
 		if isLongForm(e, keys) {
-			f := r.section(e.value, e.key.String(), "", keys...)
-			value = f[keys[0]]
+			valid := keys
+			if hasSource(e.value) {
+				valid = slices.Concat(keys, sourceKeys)
+			}
+			f := r.section(e.value, e.key.String(), "", valid...)
+			if value = f[keys[0]]; hasSource(e.value) {
+				d.Value = r.sourced(e.value, f, "the value of "+e.key.String())
+			}
 			d.Doc, d.Unit, d.Symbol = r.prose(f["doc"], "doc"), r.prose(f["unit"], "unit"), r.prose(f["symbol"], "symbol")
 			d.Low, d.High = r.bounds(f["range"])
 		}
-		if value != nil {
+		switch {
+		case d.Value.At.Given():
+		case value != nil:
 			d.Value = r.value(value, "the value of "+e.key.String())
-		} else if len(r.faults) == before {
+		case len(r.faults) == before:
 			r.faults.Add(e.key, diag.MissingKey, e.key.String()+" has no "+keys[0], "add `"+keys[0]+": …` beside its other keys")
 		}
 		definitions = append(definitions, d)
@@ -143,6 +158,9 @@ func (r *reader) bounds(n *yaml.Node) (low, high diag.Text) {
 }
 
 func (r *reader) value(n *yaml.Node, what string) tree.Value {
+	if hasSource(n) {
+		return r.sourced(n, r.section(n, what, "", sourceKeys...), what)
+	}
 	v := tree.Value{At: r.at(n)}
 	switch n.Kind {
 	case yaml.SequenceNode:
@@ -175,9 +193,9 @@ func (r *reader) assignments(n *yaml.Node, what, example string) []tree.Assignme
 func (r *reader) scenarios(n *yaml.Node) []tree.Scenario {
 	var scenarios []tree.Scenario
 	for _, e := range r.entries(n, "scenarios", "lockdown: {set: {beta: 0.1}}") {
-		f := r.section(e.value, "a scenario", "set: {beta: 0.1}", "set", "doc", "time")
+		f := r.section(e.value, "a scenario", "set: {beta: 0.1}", "set", "doc", "time", "events")
 		scenarios = append(scenarios, tree.Scenario{
-			Name: e.key, Doc: r.prose(f["doc"], "doc"), Time: r.time(f["time"]),
+			Name: e.key, Doc: r.prose(f["doc"], "doc"), Time: r.time(f["time"]), Events: r.events(f["events"]),
 			Set: r.assignments(f["set"], "set", "set: {beta: 0.1}"),
 		})
 	}

@@ -1,8 +1,8 @@
 // Package spec reads a model file.
 //
 // This stage establishes what the user wrote and where: that the file is YAML,
-// that every key is known and given once, and that each section has the right
-// shape. It does no mathematics. Expressions stay text, read from their
+// that every key is known and given once, that each section has the right
+// shape, and what the tables that it names hold. It does no mathematics. Expressions stay text, read from their
 // spelling rather than from YAML's guess at a type, until package compiler
 // gives them a meaning.
 package spec
@@ -17,6 +17,7 @@ import (
 	"strings"
 
 	"epirun/internal/diag"
+	"epirun/internal/table"
 	"epirun/internal/tree"
 )
 
@@ -36,22 +37,22 @@ const maxFileSize = 16 << 20
 
 // Load reads the spec at path, as Parse does.
 func Load(path string) (*Spec, error) {
-	data, err := readFile(path)
+	data, err := readFile(path, maxFileSize, "it is relative to the current folder")
 	if err != nil {
 		return nil, err
 	}
 	return Parse(path, data)
 }
 
-// Parse reads a spec from data. The filename appears in diagnostics, and names
-// the model if the spec does not.
+// Parse reads a spec from data. The filename appears in diagnostics, names the
+// model if the spec does not, and is where the paths of its tables start from.
 //
 // If the YAML is sound but the spec has faults, Parse returns both a Spec and
 // an error. Compiling that Spec fails with those faults and any others, so a
 // caller can show them all at once.
 func Parse(filename string, data []byte) (*Spec, error) {
-	content := decode(data)
-	r := &reader{source: diag.NewSource(filename, content)}
+	content := table.Decode(data)
+	r := &reader{source: diag.NewSource(filename, content), tables: map[tableKey]*table.Table{}}
 	root := r.document(content)
 	if root == nil {
 		return nil, r.faults.Err()
@@ -64,7 +65,8 @@ func Parse(filename string, data []byte) (*Spec, error) {
 	return (*Spec)(tree.Seal(s)), r.faults.Err()
 }
 
-func readFile(path string) ([]byte, error) {
+// readFile says where, in a remedy, paths are counted from.
+func readFile(path string, limit int, where string) ([]byte, error) {
 	fail := func(code diag.Code, message, remedy string) error {
 		return diag.List{{Place: diag.Place{File: path}, Code: code, Message: message, Remedy: remedy}}
 	}
@@ -77,28 +79,28 @@ func readFile(path string) ([]byte, error) {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, fail(diag.Unreadable, "there is no such file", nearbyFile(path))
+		return nil, fail(diag.Unreadable, "there is no such file", nearbyFile(path, where))
 	case err != nil:
 		return nil, unreadable(err)
 	case !info.Mode().IsRegular():
-		return nil, fail(diag.Unreadable, "this is a folder or a device, not a file", "give the path of one .yaml file")
+		return nil, fail(diag.Unreadable, "this is a folder or a device, not a file", "give the path of one file")
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, unreadable(err)
 	}
 	defer func() { _ = file.Close() }()
-	data, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
+	data, err := io.ReadAll(io.LimitReader(file, int64(limit)+1))
 	if err != nil {
 		return nil, unreadable(err)
 	}
-	if len(data) > maxFileSize {
-		return nil, fail(diag.TooLarge, fmt.Sprintf("the file is larger than %d MB", maxFileSize>>20), "check that this is the spec you meant")
+	if len(data) > limit {
+		return nil, fail(diag.TooLarge, fmt.Sprintf("the file is larger than %d MB", limit>>20), "check that this is the file you meant")
 	}
 	return data, nil
 }
 
-func nearbyFile(path string) string {
+func nearbyFile(path, where string) string {
 	dir, name := filepath.Split(path)
 	entries, _ := os.ReadDir(filepath.Clean(dir)) // without them there is just no suggestion
 	names := make([]string, len(entries))
@@ -111,5 +113,5 @@ func nearbyFile(path string) string {
 	if near := diag.Nearest(name, names); near != "" {
 		return "did you mean " + dir + near + "?"
 	}
-	return "check the path; it is relative to the current folder"
+	return "check the path; " + where
 }

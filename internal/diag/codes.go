@@ -17,6 +17,7 @@ const (
 	Unsupported Code = "E108"
 	TooLarge    Code = "E109"
 	Unwritable  Code = "E110"
+	BadTable    Code = "E111"
 )
 
 // E2xx: expressions and what they mean.
@@ -37,16 +38,24 @@ const (
 
 // E3xx: the numerics failed.
 const (
-	NotFinite    Code = "E301"
-	BlowUp       Code = "E302"
-	SolverStuck  Code = "E303"
-	Undetermined Code = "E304"
+	NotFinite     Code = "E301"
+	BlowUp        Code = "E302"
+	SolverStuck   Code = "E303"
+	Undetermined  Code = "E304"
+	EndlessEvents Code = "E305"
 )
 
 // E4xx: a check failed.
 const (
 	ClaimFails   Code = "E401"
 	ErratumHolds Code = "E402"
+)
+
+// W2xx: the spec may not mean what it says.
+const (
+	OutsideRun Code = "W201"
+	SeriesEnds Code = "W202"
+	Transposed Code = "W203"
 )
 
 // W3xx: the run went on, but its result needs a second look.

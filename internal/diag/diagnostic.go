@@ -49,11 +49,14 @@ const maxListed = 100
 // Add appends a diagnostic, unless its place already has one of that code: a
 // fault in a stratified expression is met once for every stratum.
 func (l *List) Add(at Text, code Code, message, remedy string) {
-	if len(*l) >= maxListed {
-		return
+	if len(*l) < maxListed {
+		l.AddPlaced(New(at, code, message, remedy))
 	}
-	d := New(at, code, message, remedy)
-	if !slices.ContainsFunc(*l, func(e Diagnostic) bool { return e.Code == code && e.Place == d.Place }) {
+}
+
+// AddPlaced is Add for a diagnostic that has its place.
+func (l *List) AddPlaced(d Diagnostic) {
+	if !slices.ContainsFunc(*l, func(e Diagnostic) bool { return e.Code == d.Code && e.Place == d.Place }) {
 		*l = append(*l, d)
 	}
 }

@@ -1,6 +1,9 @@
 package graph
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Interval is a closed range of values. Both ends are NaN if every value is.
 type Interval struct{ Low, High float64 }
@@ -90,4 +93,50 @@ func Enclose(in Instr, x [3]Interval) (result Interval, onePiece bool) {
 		result = everything
 	}
 	return result, true
+}
+
+// Pieces tells whether the tests, kinks and jumps in some expressions keep to one
+// side over a box of inputs. It is safe to share.
+type Pieces struct {
+	instrs   []Instr // operands first
+	operands [][3]int32
+}
+
+// Pieces prepares that test for roots and all that they need.
+func (g *Graph) Pieces(roots ...Node) *Pieces {
+	p, nodes := &Pieces{}, g.Needed(roots...)
+	for _, n := range nodes {
+		in, operands := g.instrs[n], [3]int32{}
+		for i, operand := range in.Operands() {
+			at, _ := slices.BinarySearch(nodes, operand)
+			operands[i] = int32(at)
+		}
+		p.instrs, p.operands = append(p.instrs, in), append(p.operands, operands)
+	}
+	return p
+}
+
+// Len returns the room that OnePiece needs.
+func (p *Pieces) Len() int { return len(p.instrs) }
+
+// OnePiece reports whether that is proved for the given inputs.
+func (p *Pieces) OnePiece(input func(kind Kind, index int) Interval, room []Interval) bool {
+	for k, in := range p.instrs {
+		switch in.Op {
+		case Const:
+			room[k] = Exactly(in.Value())
+		case Input:
+			room[k] = input(in.Input())
+		default:
+			var operands [3]Interval
+			for i, at := range p.operands[k][:in.Op.Arity()] {
+				operands[i] = room[at]
+			}
+			var onePiece bool
+			if room[k], onePiece = Enclose(in, operands); !onePiece {
+				return false
+			}
+		}
+	}
+	return true
 }

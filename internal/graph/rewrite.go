@@ -126,3 +126,17 @@ func (g *Graph) Latencies() []int32 {
 	}
 	return latency
 }
+
+// Import copies roots from another graph, or from g itself, with their inputs replaced.
+func (g *Graph) Import(from *Graph, roots []Node, input func(kind Kind, index int) Node) []Node {
+	return from.rewrite(roots, func(n Node, image []Node) Node {
+		switch in := from.instrs[n]; in.Op {
+		case Const:
+			return g.Const(in.Value())
+		case Input:
+			return input(in.Input())
+		default:
+			return g.Op(in.Op, []Node{image[in.Args[0]], image[in.Args[1]], image[in.Args[2]]}[:in.Op.Arity()]...)
+		}
+	})
+}

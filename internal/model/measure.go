@@ -6,8 +6,7 @@ import (
 )
 
 // Measure is an expression over runs and equilibria. Extra input i is the
-// result of Calls[i], and the states after the model's own are the running
-// totals of its named flows.
+// result of Calls[i].
 type Measure struct {
 	Formula
 	Calls       []Call
@@ -34,6 +33,8 @@ type CallKind uint8
 const (
 	R0            CallKind = iota
 	Rt                     // at the state where it is read
+	Carried                // of the rate Arg, up to where it is read
+	Incidence              // the same in the last When of time, which is Zero if it was left out
 	AtEquilibrium          // Arg at Equilibrium
 	CountEndemic
 	Stable // of Equilibrium
@@ -63,3 +64,6 @@ type Comparison struct {
 	Result graph.Node
 	Sides  []Formula // those that are not plain numbers
 }
+
+// IsLocal reports whether a call's value depends on where in a run it is read.
+func (k CallKind) IsLocal() bool { return k == Rt || k == Carried || k == Incidence }

@@ -6,6 +6,7 @@ package model
 import (
 	"sync"
 
+	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/tree"
@@ -27,12 +28,14 @@ type Model struct {
 
 	Flows     []Flow      // as written; Structure adds those in Equations
 	Equations []Override  // the formula is a state's rate of change
-	Named     []NamedFlow // what total() can accumulate
+	Named     []NamedFlow // for total() and incidence()
 
 	Infected []int     // as listed
 	ListedAt diag.Text // not given if the infected are to be inferred
 	DFE      []Override
 
+	Calendar  *calendar.Calendar // nil unless time starts at a date
+	Warnings  diag.List
 	Time      Time
 	Solver    Solver
 	Scenarios []Scenario // the first is the base
@@ -51,9 +54,10 @@ type Model struct {
 
 // Formula is an expression with its graph and its place.
 type Formula struct {
-	Graph *graph.Graph
-	Node  graph.Node
-	At    diag.Text
+	Graph  *graph.Graph
+	Node   graph.Node
+	At     diag.Text
+	Series *Series // in place of Node, for a parameter that changes in time
 }
 
 // Quantity is one stratum of a compartment or a parameter. In its formula, a
@@ -89,10 +93,10 @@ type Share struct {
 	Amount float64
 }
 
-// NamedFlow is the sum of the flows that share a name.
+// NamedFlow is the flows that share a name.
 type NamedFlow struct {
-	Name string
-	Rate graph.Node
+	Name  string
+	Flows []Flow
 }
 
 // Time is the span of a run. A zero Step leaves the choice to the runtime.
@@ -112,6 +116,7 @@ type Scenario struct {
 	Name, Doc string
 	Set       []Override
 	Time      Time
+	Events    []Event // the spec's, then its own
 }
 
 // BaseScenario names the spec as written.

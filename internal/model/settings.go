@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -41,6 +42,14 @@ func (t Time) CheckSpan() *diag.Diagnostic {
 		return nil
 	}
 	return &diag.Diagnostic{Code: diag.BadOption, Message: fmt.Sprintf("a run cannot go from t = %g to t = %g", t.Start, t.Stop), Remedy: "give a finite stop that is later than the start"}
+}
+
+// When writes a time for people: as a date if the model has a calendar.
+func (m *Model) When(t float64) string {
+	if m.Calendar == nil {
+		return fmt.Sprintf("t = %.6g", t)
+	}
+	return m.Calendar.Date(t).Format(time.DateOnly)
 }
 
 // FindScenario returns the number of the scenario with the given name.

@@ -92,14 +92,14 @@ func (r *resolver) value(slot int) float64 {
 		if len(r.faults) == 0 {
 			r.faults.Add(f.At, diag.BadValue, fmt.Sprintf("%s comes out as %v", q.Name, v), "look for a division by zero, or a root or logarithm of a negative number")
 		}
-	case q.Range != nil && !q.Range.holds(v):
+	case q.Range != nil && !q.Range.Holds(v):
 		r.faults.Add(f.At, diag.OutOfRange, fmt.Sprintf("%s is %g, outside its range of %g to %g", q.Name, v, q.Range.Low, q.Range.High), "change the value, or widen the range")
 	}
 	return v
 }
 
-// holds forgives the rounding in a derived value such as 1 - 0.9 - 0.1.
-func (r *Range) holds(v float64) bool {
+// Holds forgives the rounding in a derived value such as 1 - 0.9 - 0.1.
+func (r *Range) Holds(v float64) bool {
 	slack := 0.0
 	if width := r.High - r.Low; graph.IsFinite(width) {
 		slack = 1e-15 * width
@@ -112,7 +112,7 @@ func (r *resolver) evaluate(slot, peeled int) float64 {
 	if v, ok := f.Graph.Constant(f.Node); ok {
 		return v
 	}
-	return f.Graph.Evaluator(func(kind graph.Kind, index int) float64 {
+	values := f.Graph.Evaluator(func(kind graph.Kind, index int) float64 {
 		switch other := r.slot(kind, index); {
 		case kind == graph.Time:
 			return r.start
@@ -121,7 +121,22 @@ func (r *resolver) evaluate(slot, peeled int) float64 {
 		default:
 			return r.value(other)
 		}
-	}).Value(f.Node)
+	})
+	if f.Series == nil {
+		return values.Value(f.Node)
+	}
+	points, q := f.Series.Evaluate(values.Value), r.quantity(slot)
+	for k, v := range points.Values {
+		if !graph.IsFinite(v + points.Times[k]) {
+			return math.NaN()
+		}
+		if q.Range != nil && peeled == 0 && !q.Range.Holds(v) {
+			r.faults.Add(f.At, diag.OutOfRange, fmt.Sprintf("%s is %g at t = %g, outside its range of %g to %g", q.Name, v, points.Times[k], q.Range.Low, q.Range.High), "change the value, or widen the range")
+			break
+		}
+	}
+	value, _, _ := points.Piece(r.start, f.Series.Linear)
+	return value
 }
 
 func (r *resolver) reportCycle(slot int) {
@@ -140,4 +155,15 @@ func (r *resolver) reportCycle(slot int) {
 func ReportCycle(faults *diag.List, at diag.Text, names []string) {
 	chain := strings.Join(append(slices.Clone(names[1:]), names[0]), ", which needs ")
 	faults.Add(at, diag.Circular, fmt.Sprintf("this definition is circular: %s needs %s", names[0], chain), "define one of them without the others")
+}
+
+// Definitions returns a parameter's or a state's own formula, and then each that overrides it.
+func (m *Model) Definitions(kind graph.Kind, index int, overrides []Override) []Formula {
+	layers := []Formula{m.Quantity(kind, index).Formula}
+	for _, o := range overrides {
+		if o.Kind == kind && o.Index == index {
+			layers = append(layers, o.Formula)
+		}
+	}
+	return layers
 }

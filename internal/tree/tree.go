@@ -3,7 +3,10 @@
 // place. A leaf that was left out, or was too faulty to keep, is not Given.
 package tree
 
-import "epirun/internal/diag"
+import (
+	"epirun/internal/diag"
+	"epirun/internal/table"
+)
 
 // Spec is one model file.
 type Spec struct {
@@ -24,6 +27,7 @@ type Spec struct {
 	Time      Time
 	Solver    Solver
 	IEEE      bool // arithmetic: ieee
+	Events    []Event
 	Scenarios []Scenario
 	Initials  []Scenario
 	Checks    []Check
@@ -41,12 +45,14 @@ type Dimension struct {
 	Indices []diag.Text
 }
 
-// Value is an expression, a list of values, or a map of values by label.
+// Value is an expression, a list of values, a map of values by label, a schedule or a table.
 type Value struct {
 	Form   Form
 	At     diag.Text // the expression, or where the list or map begins
 	Items  []Value
-	Labels []diag.Text // of a map: one for each item
+	Labels []diag.Text // of a map, or the times of a schedule: one for each item
+	File   *File
+	Linear bool // interpolate: linear
 }
 
 // Form says which of its forms a Value has.
@@ -58,7 +64,35 @@ const (
 	Expression
 	List
 	Map
+	Schedule
+	FromFile
 )
+
+// File is a table that has been read, and which of its columns the spec names.
+type File struct {
+	*table.Table
+	Path, Column, Time diag.Text
+}
+
+// Find returns the number of a column that the spec names.
+func (f *File) Find(name diag.Text) (int, *diag.Diagnostic) {
+	column, fault := f.Table.Column(name.String())
+	if column < 0 {
+		d := diag.New(name, diag.BadTable, f.Path.String()+" has no column called "+name.String(), diag.Choose(name.String(), "columns", f.Header))
+		fault = &d
+	}
+	return column, fault
+}
+
+// Event changes things at once. It has At, or Every, or When.
+type Event struct {
+	At                       []diag.Text
+	Every, From, Until, When diag.Text
+	AtStart                  bool
+	Set                      []Assignment
+	Moves                    []Flow
+	Name, Doc                diag.Text
+}
 
 // Assignment gives a value to a name, which may have subscripts.
 type Assignment struct {
@@ -92,6 +126,7 @@ type Scenario struct {
 	Name, Doc diag.Text
 	Set       []Assignment
 	Time      Time
+	Events    []Event
 }
 
 // Check is a claim about the model.

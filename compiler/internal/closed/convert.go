@@ -41,7 +41,7 @@ func (c *converter) param(index int) algebra.Value {
 	value, q := c.reading.Params[index], quantity{graph.Param, index}
 	layers := c.definitions(q)
 	last := layers[len(layers)-1]
-	isDerived := last.Graph.Reads(last.Node, graph.Param) && !slices.Contains(last.Graph.Inputs(graph.Param, last.Node), index)
+	isDerived := last.Series == nil && last.Graph.Reads(last.Node, graph.Param) && !slices.Contains(last.Graph.Inputs(graph.Param, last.Node), index)
 	switch {
 	case isDerived && (c.reading.ExpandDerived || c.withNumbers || last.Graph.At(last.Node).Op == graph.Input):
 		return c.defined(q, len(layers)-1)

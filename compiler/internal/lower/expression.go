@@ -3,6 +3,7 @@ package lower
 import (
 	"fmt"
 	"math"
+	"regexp"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -15,6 +16,7 @@ type context struct {
 	bound   *binding
 	allowed graph.Kind // the inputs that it may read
 	what    string     // its description, for when it reads others
+	mayVary bool       // it may be a schedule or a series
 	whole   *wholeSum  // set inside sum(I)
 	claim   *claim     // set where measures may be used
 }
@@ -26,7 +28,7 @@ func rateContext(bound *binding) context { return context{bound: bound, allowed:
 // valueContext is for the value of a parameter, or the initial one of a compartment.
 func valueContext(sym *symbol, bound *binding) context {
 	if sym.kind == graph.Param {
-		return context{bound: bound, allowed: graph.Param, what: "a parameter"}
+		return context{bound: bound, allowed: graph.Param, what: "a parameter", mayVary: true}
 	}
 	return rateContext(bound)
 }
@@ -45,7 +47,11 @@ func (l *lowerer) formula(at diag.Text, c context) model.Formula {
 // number lowers a setting that may use arithmetic but no names.
 func (l *lowerer) number(at diag.Text, what string) (float64, bool) {
 	before := len(l.faults)
-	v, _ := l.g.Constant(l.text(at, context{what: what}))
+	lower := l.text
+	if what == "start" || what == "stop" {
+		lower = l.moment
+	}
+	v, _ := l.g.Constant(lower(at, context{what: what}))
 	if !graph.IsFinite(v) && len(l.faults) == before {
 		l.fail(at, diag.BadValue, fmt.Sprintf("this comes out as %v", v), "write a finite number")
 	}
@@ -66,6 +72,9 @@ func (l *lowerer) expr(e *syntax.Expr, c context) (n graph.Node) {
 	case syntax.Unary:
 		n = l.unary(e, c)
 	case syntax.Binary:
+		if text := e.At.String(); e.Name == "-" && isoDate.MatchString(text) { // or 2020-03-01 would be 2016
+			return l.fail(e.At, diag.BadExpression, "this looks like a date, but would be taken for a subtraction", `write date("`+text+`")`)
+		}
 		n = l.binary(e, c)
 	case syntax.Call:
 		n = l.call(e, c)
@@ -75,6 +84,8 @@ func (l *lowerer) expr(e *syntax.Expr, c context) (n graph.Node) {
 	}
 	return n
 }
+
+var isoDate = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
 
 func (l *lowerer) unary(e *syntax.Expr, c context) graph.Node {
 	operand := l.expr(e.Args[0], c)

@@ -22,32 +22,38 @@ type party struct {
 
 func (l *lowerer) lowerFlows(s *tree.Spec) {
 	for _, written := range s.Flows {
-		from, fromOK := l.side(written.From, -1)
-		to, toOK := l.side(written.To, 1)
-		parties := slices.Concat(from, to)
-		if fromOK && toOK && len(parties) == 0 {
-			l.fail(written.At, diag.BadFlow, "this flow has no compartment on either side", "write FROM -> TO")
-		}
-		var indices []string
-		for _, p := range parties {
-			indices = l.freeIndices(indices, p.symbol, p.expr)
-		}
 		named := l.declareFlowName(written.Name)
-		if !fromOK || !toOK {
-			if len(l.indices) == 0 { // with strata, the rate would lack its indices
-				l.text(written.Rate, rateContext(nil))
-			}
-			continue
-		}
-		l.each(written.At, indices, nil, func(bound *binding) {
-			if flow, ok := l.flow(written, parties, bound); ok {
-				l.model.Flows = append(l.model.Flows, flow)
-				if named != nil {
-					named.Rate = l.g.Add(named.Rate, flow.Rate)
-				}
+		l.eachFlow(written, func(flow model.Flow) {
+			if l.model.Flows = append(l.model.Flows, flow); named != nil {
+				named.Flows = append(named.Flows, flow)
 			}
 		})
 	}
+}
+
+// eachFlow visits the strata of a flow, or of an event's move.
+func (l *lowerer) eachFlow(written tree.Flow, visit func(model.Flow)) {
+	from, fromOK := l.side(written.From, -1)
+	to, toOK := l.side(written.To, 1)
+	parties := slices.Concat(from, to)
+	if fromOK && toOK && len(parties) == 0 {
+		l.fail(written.At, diag.BadFlow, "this flow has no compartment on either side", "write FROM -> TO")
+	}
+	var indices []string
+	for _, p := range parties {
+		indices = l.freeIndices(indices, p.symbol, p.expr)
+	}
+	if !fromOK || !toOK {
+		if len(l.indices) == 0 { // with strata, the rate would lack its indices
+			l.text(written.Rate, rateContext(nil))
+		}
+		return
+	}
+	l.each(written.At, indices, nil, func(bound *binding) {
+		if flow, ok := l.flow(written, parties, bound); ok {
+			visit(flow)
+		}
+	})
 }
 
 func (l *lowerer) declareFlowName(at diag.Text) *model.NamedFlow {
@@ -136,13 +142,13 @@ func (l *lowerer) lowerEquations(s *tree.Spec) {
 		if match := derivative.FindStringSubmatchIndex(key.String()); match != nil {
 			equation.Target = key.Slice(max(match[2], match[4]), max(match[3], match[5]))
 		}
-		l.assign(equation, graph.State, func(s stratum, cell diag.Text, bound *binding) {
+		l.assign(equation, graph.State, func(s stratum, value cell, bound *binding) {
 			state := s.symbol.first + s.flat
 			if first, twice := given[state]; twice {
 				l.fail(key, diag.Duplicate, s.symbol.stratumName(s.flat)+" already has an equation, "+first.String(), "keep one equation for each compartment")
 			}
 			given[state] = key
-			l.model.Equations = append(l.model.Equations, model.Override{Kind: graph.State, Index: state, Formula: l.formula(cell, rateContext(bound))})
+			l.model.Equations = append(l.model.Equations, model.Override{Kind: graph.State, Index: state, Formula: l.value(value, rateContext(bound))})
 		})
 	}
 }
@@ -182,7 +188,7 @@ func (l *lowerer) listInfected(s *tree.Spec) {
 	m.ListedAt = s.InfectedKey
 	for _, name := range s.Infected {
 		all := tree.Assignment{Target: name, Value: tree.Value{Form: tree.Expression}}
-		l.assign(all, graph.State, func(s stratum, _ diag.Text, _ *binding) {
+		l.assign(all, graph.State, func(s stratum, _ cell, _ *binding) {
 			m.Infected = append(m.Infected, s.symbol.first+s.flat)
 		})
 	}

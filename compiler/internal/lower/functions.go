@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -23,6 +24,10 @@ func (l *lowerer) call(e *syntax.Expr, c context) graph.Node {
 	switch {
 	case e.Name == "sum":
 		return l.sum(e, c)
+	case e.Name == "date" && len(e.Args) == 1:
+		return l.date(e.Args[0].At, strings.Trim(e.Args[0].At.String(), `"'`))
+	case e.Name == "date":
+		return l.wrongArguments(e, 1, `date("2020-03-01")`)
 	case isMeasure && (c.claim != nil || l.symbols[e.Name] == nil):
 		return l.measureCall(e, c)
 	case !isFunction:
@@ -59,10 +64,7 @@ func (l *lowerer) unknownFunction(e *syntax.Expr, c context) graph.Node {
 		}
 		return l.fail(e.At, diag.BadCall, fmt.Sprintf("%s is a %s, not a function", e.Name, kindNames[sym.kind]), remedy)
 	}
-	if slices.Contains([]string{"date", "incidence"}, e.Name) {
-		return l.fail(e.At, diag.Unsupported, "this version of epirun does not support "+e.Name, "docs/language.md lists the functions and measures")
-	}
-	names := append(slices.Sorted(maps.Keys(functions)), "sum")
+	names := append(slices.Sorted(maps.Keys(functions)), "sum", "date")
 	if c.claim != nil {
 		names = append(slices.Sorted(maps.Keys(measures)), names...)
 	}

@@ -32,6 +32,7 @@ func Spec(s *tree.Spec) (*model.Model, error) {
 	l := newLowerer(&scope{model: m, symbols: map[string]*symbol{}, indices: map[string]*dimension{}}, m.Graph)
 	l.origins, l.faults = m.Origins, append(diag.List(nil), s.Faults...)
 	for _, pass := range []func(*tree.Spec){
+		l.declareCalendar,
 		l.declareDimensions,
 		l.declareSymbols,
 		l.defineQuantities,
@@ -43,6 +44,7 @@ func Spec(s *tree.Spec) (*model.Model, error) {
 		l.lowerSettings,
 		l.lowerScenarios,
 		l.lowerChecks,
+		l.checkReciprocity,
 	} {
 		pass(s)
 	}

@@ -30,7 +30,8 @@ var measures = map[string]signature{
 	"always":     {model.Always, 1, "always(I >= 0)"},
 	"critical":   {model.Critical, 1, "critical(beta)"},
 	"elasticity": {model.Elasticity, 2, "elasticity(R0, beta)"},
-	"total":      {arguments: 1, usage: "total(infection)"}, // a state, not a call
+	"total":      {model.Carried, 1, "total(infection)"},
+	"incidence":  {model.Incidence, 2, "incidence(infection), or incidence(infection, 7)"},
 }
 
 // claim gathers the calls and comparisons of one measure.
@@ -64,14 +65,19 @@ func (l *lowerer) measureCall(e *syntax.Expr, c context) graph.Node {
 	if c.claim == nil {
 		return l.fail(e.At, diag.WrongPlace, e.Name+" is worked out from the model, so the model cannot use it", "use it in `checks` or with `epirun eval`; to give the name a value of your own, define it under `parameters`")
 	}
-	if len(e.Args) != s.arguments {
+	if len(e.Args) != s.arguments && (e.Name != "incidence" || len(e.Args) != 1) {
 		return l.wrongArguments(e, s.arguments, s.usage)
 	}
 	call := model.Call{Kind: s.kind, At: e.At}
 	switch e.Name {
 	case "R0", "Rt":
-	case "total":
-		return l.total(e.Args[0])
+	case "total", "incidence":
+		if call.Arg = l.flowRate(e.Args[0], c); len(e.Args) == 2 {
+			call.When = l.expr(e.Args[1], context{bound: c.bound, allowed: graph.Param, what: "a width"})
+			if call.When == graph.Zero {
+				return l.fail(e.Args[1].At, diag.BadValue, "a width must be above 0", "give a length of time, such as 7")
+			}
+		}
 	case "count", "stable", "spiral":
 		switch which := e.Args[0].At.String(); {
 		case which == "endemic":
@@ -122,14 +128,36 @@ func (l *lowerer) parameter(e *syntax.Expr, allStrata bool, c context) (model.Pa
 	return model.ParamSpan{First: index, Count: 1}, in.Op == graph.Input
 }
 
-func (l *lowerer) total(flow *syntax.Expr) graph.Node {
-	name := syntax.Canonical(flow.At.String())
-	if flow.Kind == syntax.Quoted {
-		name = syntax.Canonical(flow.Name)
+// flowRate adds up the flows of a name. Subscripts keep those that arrive in that
+// stratum, or where the target has no strata, those that leave it.
+func (l *lowerer) flowRate(e *syntax.Expr, c context) (rate graph.Node) {
+	name := syntax.Canonical(e.At.String())
+	if e.Kind == syntax.Quoted || e.Kind == syntax.Name {
+		name = syntax.Canonical(e.Name)
 	}
-	if i := l.flowNumber(name); i >= 0 {
-		return l.g.Input(graph.State, len(l.model.States)+i)
+	if l.flowNumber(name) < 0 {
+		return l.unknownFlow(e, name)
 	}
+	for _, flow := range l.model.Named[l.flowNumber(name)].Flows {
+		if e.Subscripts == nil || l.isInStratum(flow, e, c) {
+			rate = l.g.Add(rate, flow.Rate)
+		}
+	}
+	return rate
+}
+
+func (l *lowerer) isInStratum(flow model.Flow, e *syntax.Expr, c context) bool {
+	for _, share := range slices.Concat(flow.To, flow.From) {
+		if sym := l.symbols[l.model.States[share.State].Group]; len(sym.dims) == len(e.Subscripts) {
+			flat, outcome := l.locate(sym, e, c.bound)
+			return outcome == found && sym.first+flat == share.State
+		}
+	}
+	l.fail(e.At, diag.BadSubscript, "neither side of "+l.model.Describe(flow)+" has "+diag.Count(len(e.Subscripts), "subscript"), "give those of the compartment that it leads to, or none for all strata")
+	return false
+}
+
+func (l *lowerer) unknownFlow(flow *syntax.Expr, name string) graph.Node {
 	var names []string
 	for _, named := range l.model.Named {
 		names = append(names, named.Name)

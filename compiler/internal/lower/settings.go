@@ -1,7 +1,6 @@
 package lower
 
 import (
-	"regexp"
 	"slices"
 
 	"epirun/internal/diag"
@@ -34,15 +33,11 @@ func (l *lowerer) positive(at diag.Text, name string) float64 {
 	return v
 }
 
-var looksLikeDate = regexp.MustCompile(`^\d{4}-\d\d?-\d\d?|^\d\d?[-/]\d\d?[-/]\d{4}$`)
-
 // time returns t with what was written laid over it.
 func (l *lowerer) time(written tree.Time, t model.Time) model.Time {
 	before, last := len(l.faults), diag.Text{}
 	set := func(at diag.Text, name string, field *float64) {
-		if looksLikeDate.MatchString(at.String()) { // or 2020-03-01 would be 2016
-			l.fail(at, diag.Unsupported, "this version of epirun does not support dates", "count time from 0")
-		} else if at.Given() {
+		if at.Given() {
 			*field, _ = l.number(at, name)
 			last = at
 		}
@@ -55,6 +50,9 @@ func (l *lowerer) time(written tree.Time, t model.Time) model.Time {
 	if written.Step.Given() {
 		t.Step = l.positive(written.Step, "step")
 	}
+	if l.model.Calendar != nil && t.Unit == "" {
+		t.Unit = "day"
+	}
 	if written.Unit.Given() {
 		t.Unit = written.Unit.OneLine()
 	}
@@ -63,7 +61,7 @@ func (l *lowerer) time(written tree.Time, t model.Time) model.Time {
 
 func (l *lowerer) lowerScenarios(s *tree.Spec) {
 	m := l.model
-	m.Scenarios = []model.Scenario{{Name: model.BaseScenario, Time: m.Time}}
+	m.Scenarios = []model.Scenario{{Name: model.BaseScenario, Time: m.Time, Events: l.events(s.Events)}}
 	m.Base = l.resolveValues(m.Time, nil)
 	for _, written := range s.Scenarios {
 		if written.Name.String() == model.BaseScenario {
@@ -72,6 +70,7 @@ func (l *lowerer) lowerScenarios(s *tree.Spec) {
 		scenario := model.Scenario{
 			Name: written.Name.String(), Doc: written.Doc.OneLine(),
 			Set: l.overrides(written.Set, graph.Param|graph.State), Time: l.time(written.Time, m.Time),
+			Events: slices.Concat(m.Scenarios[0].Events, l.events(written.Events)),
 		}
 		l.resolveValues(scenario.Time, scenario.Set)
 		m.Scenarios = append(m.Scenarios, scenario)

@@ -21,9 +21,9 @@ type symbol struct {
 	dims    []*dimension
 	indices []string // as in its declaration, one for each of dims
 	size    int
-	first   int         // the number of its first state or parameter
-	cells   []diag.Text // the expression of each stratum
-	faulty  bool        // reported already, so its uses are not
+	first   int // the number of its first state or parameter
+	cells   []cell
+	faulty  bool // reported already, so its uses are not
 }
 
 const variable graph.Kind = 0
@@ -131,57 +131,6 @@ func (l *lowerer) declareAxis(sym *symbol, subscript diag.Text) {
 	sym.size = min(sym.size*len(d.labels), maxStrata+1)
 }
 
-// spread returns the expression that a value gives each stratum. Where the
-// value is faulty, the expression is not given.
-func (l *lowerer) spread(name string, v tree.Value, dims []*dimension) []diag.Text {
-	size := 1
-	for _, d := range dims {
-		size *= len(d.labels)
-	}
-	switch {
-	case v.Form == tree.Expression:
-		return slices.Repeat([]diag.Text{v.At}, size)
-	case v.Form == tree.Faulty:
-	case len(dims) == 0:
-		l.fail(v.At, diag.WrongShape, name+" takes a single value here, not a list or a map", "write one number or expression; for strata, declare it with a dimension, as in "+name+"[age]")
-	case v.Form == tree.List && len(v.Items) != len(dims[0].labels):
-		l.fail(v.At, diag.WrongShape, fmt.Sprintf("this list has %s, but %s has %s", diag.Count(len(v.Items), "value"), dims[0].name, diag.Count(len(dims[0].labels), "label")),
-			"give one value for each of "+diag.Join(dims[0].labels)+"; write decimals with a point")
-	default:
-		var cells []diag.Text
-		for _, item := range l.inLabelOrder(v, dims[0]) {
-			cells = append(cells, l.spread(name, item, dims[1:])...)
-		}
-		return cells
-	}
-	return make([]diag.Text, size)
-}
-
-func (l *lowerer) inLabelOrder(v tree.Value, d *dimension) []tree.Value {
-	if v.Form == tree.List {
-		return v.Items
-	}
-	items, stray := make([]tree.Value, len(d.labels)), false
-	for i, label := range v.Labels {
-		if position, ok := d.find(label.String()); ok {
-			items[position] = v.Items[i]
-		} else {
-			stray = true
-			l.fail(label, diag.BadSubscript, fmt.Sprintf("%s is not a label of %s", label, d.name), diag.Choose(label.String(), "labels", d.labels))
-		}
-	}
-	var missing []string
-	for position, item := range items {
-		if !item.At.Given() {
-			missing = append(missing, d.labels[position])
-		}
-	}
-	if len(missing) > 0 && !stray {
-		l.fail(v.At, diag.MissingKey, "there is no value for "+diag.Join(missing), "give one for every label of "+d.name)
-	}
-	return items
-}
-
 func (l *lowerer) defineQuantities(*tree.Spec) {
 	for _, sym := range l.order {
 		list := &l.model.States
@@ -192,14 +141,14 @@ func (l *lowerer) defineQuantities(*tree.Spec) {
 			list = &l.model.Params
 		}
 		bounds := l.bounds(sym.written)
-		for flat, cell := range sym.cells {
+		for flat, value := range sym.cells {
 			q := model.Quantity{
 				Name: sym.stratumName(flat), Group: sym.name, Doc: sym.written.Doc.OneLine(), Range: bounds,
 				Symbol: sym.written.Symbol.OneLine(), Unit: sym.written.Unit.OneLine(),
-				Formula: l.formula(cell, valueContext(sym, sym.bind(flat))),
+				Formula: l.value(value, valueContext(sym, sym.bind(flat))),
 			}
 			if v, known := l.g.Constant(q.Node); known && math.IsInf(v, 0) { // a NaN may stand for another fault
-				l.fail(cell, diag.BadValue, q.Name+" is infinite", "look for a division by zero")
+				l.fail(value.Text, diag.BadValue, q.Name+" is infinite", "look for a division by zero")
 			}
 			*list = append(*list, q)
 		}
@@ -242,17 +191,17 @@ func (l *lowerer) variable(s stratum) graph.Node {
 	if n, done := l.variables[key]; done {
 		return n
 	}
-	cell := s.symbol.cells[s.flat]
+	value := s.symbol.cells[s.flat]
 	if i := slices.Index(l.pending, s); i >= 0 {
 		var names []string
 		for _, member := range l.pending[i:] {
 			names = append(names, member.symbol.stratumName(member.flat))
 		}
-		model.ReportCycle(&l.faults, cell, names)
+		model.ReportCycle(&l.faults, value.Text, names)
 		return l.faulty()
 	}
 	l.pending = append(l.pending, s)
-	n := l.text(cell, rateContext(s.symbol.bind(s.flat)))
+	n := l.value(value, rateContext(s.symbol.bind(s.flat))).Node
 	l.pending, l.variables[key] = l.pending[:len(l.pending)-1], n
 	return n
 }
@@ -270,7 +219,7 @@ func (l *lowerer) checkVariables(*tree.Spec) {
 				}
 				l.model.Variables = append(l.model.Variables, model.Quantity{
 					Name: sym.stratumName(flat), Group: sym.name, Doc: sym.written.Doc.OneLine(), Symbol: sym.written.Symbol.OneLine(),
-					Formula: model.Formula{Graph: l.g, Node: n, At: sym.cells[flat]},
+					Formula: model.Formula{Graph: l.g, Node: n, At: sym.cells[flat].Text},
 				})
 			}
 		}
@@ -316,9 +265,9 @@ func (l *lowerer) target(at diag.Text, kinds graph.Kind) (*symbol, *syntax.Expr)
 func (l *lowerer) overrides(set []tree.Assignment, kinds graph.Kind) []model.Override {
 	var overrides []model.Override
 	for _, a := range set {
-		l.assign(a, kinds, func(s stratum, cell diag.Text, bound *binding) {
+		l.assign(a, kinds, func(s stratum, value cell, bound *binding) {
 			overrides = append(overrides, model.Override{
-				Kind: s.symbol.kind, Index: s.symbol.first + s.flat, Formula: l.formula(cell, valueContext(s.symbol, bound)),
+				Kind: s.symbol.kind, Index: s.symbol.first + s.flat, Formula: l.value(value, valueContext(s.symbol, bound)),
 			})
 		})
 	}
@@ -326,14 +275,14 @@ func (l *lowerer) overrides(set []tree.Assignment, kinds graph.Kind) []model.Ove
 }
 
 // assign visits each stratum that an assignment selects, with its expression.
-func (l *lowerer) assign(a tree.Assignment, kinds graph.Kind, visit func(stratum, diag.Text, *binding)) {
+func (l *lowerer) assign(a tree.Assignment, kinds graph.Kind, visit func(stratum, cell, *binding)) {
 	sym, e := l.target(a.Target, kinds)
 	if sym == nil {
 		return
 	}
 	if e.Subscripts == nil {
-		for flat, cell := range l.spread(sym.name, a.Value, sym.dims) {
-			visit(stratum{sym, flat}, cell, sym.bind(flat))
+		for flat, value := range l.spread(sym.name, a.Value, sym.dims) {
+			visit(stratum{sym, flat}, value, sym.bind(flat))
 		}
 		return
 	}

@@ -37,12 +37,8 @@ type sample struct {
 
 // isFree reports whether a parameter has a value of its own, and follows no other.
 func isFree(t *trial.Trial, param int) bool {
-	f := t.Model.Params[param].Formula
-	for _, o := range t.Overrides {
-		if o.Kind == graph.Param && o.Index == param {
-			f = o.Formula
-		}
-	}
+	layers := t.Model.Definitions(graph.Param, param, t.Overrides)
+	f := layers[len(layers)-1]
 	reads := f.Graph.Inputs(graph.Param, f.Node)
 	return len(reads) == 0 || slices.Contains(reads, param)
 }

@@ -65,7 +65,7 @@ func (p *Problem) checkInfection() error {
 }
 
 // Rt returns the reproduction number at a state, with F and V taken per head.
-func (p *Problem) Rt(t float64, x []float64) (float64, error) {
+func (p *Problem) Rt(t float64, x, params []float64) (float64, error) {
 	s, m := p.structure, len(p.structure.Infected)
 	if p.perHead == nil {
 		if err := p.checkInfection(); err != nil {
@@ -76,6 +76,7 @@ func (p *Problem) Rt(t float64, x []float64) (float64, error) {
 	for i := range p.perHead.States {
 		p.perHead.States[i] = max(0, x[i]) // the solver's noise must not change a sign
 	}
+	p.perHead.Bind(params)
 	p.perHead.Run(t)
 	f, v := mat.NewDense(m, m, nil), mat.NewDense(m, m, nil)
 	addEntries(f, s.PerHeadF, p.perHead.Out)

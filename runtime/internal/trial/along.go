@@ -1,6 +1,7 @@
 package trial
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -9,7 +10,7 @@ import (
 	"epirun/internal/graph"
 	"epirun/internal/kernel"
 	"epirun/internal/model"
-	"epirun/runtime/internal/ode"
+	"epirun/runtime/internal/course"
 )
 
 // gauge reads one expression at many times of a run.
@@ -17,7 +18,8 @@ type gauge struct {
 	*evaluation
 	at      diag.Text
 	machine *kernel.Machine
-	rtCall  int // -1 if the expression does not read Rt
+	local   []int // the calls that are read anew at each time
+	rebinds bool  // it reads a parameter that changes
 }
 
 type gaugeKey struct {
@@ -27,13 +29,13 @@ type gaugeKey struct {
 
 func (e *evaluation) gauge(n graph.Node, at diag.Text) *gauge {
 	m := e.measure
-	shape := kernel.Shape{States: len(e.Model.States) + len(e.Model.Named), Extras: len(m.Calls)}
+	shape := kernel.Shape{States: len(e.Model.States), Extras: len(m.Calls)}
 	key := gaugeKey{n, e.Backend}
 	program := model.Cached(&m.Cache, key, func() *kernel.Program { return kernel.Compile(m.Graph, shape, []graph.Node{n}, e.Backend) })
-	g := &gauge{e, at, program.Machine(e.Params), -1}
+	g := &gauge{e, at, program.Machine(e.Params), nil, slices.ContainsFunc(m.Graph.Inputs(graph.Param, n), e.changes)}
 	for _, index := range m.Graph.Inputs(graph.Extra, n) {
-		if m.Calls[index].Kind == model.Rt {
-			g.rtCall = index
+		if m.Calls[index].Kind.IsLocal() {
+			g.local = append(g.local, index)
 		} else {
 			g.machine.Extras[index] = e.result(index)
 		}
@@ -41,9 +43,22 @@ func (e *evaluation) gauge(n graph.Node, at diag.Text) *gauge {
 	return g
 }
 
-func (g *gauge) read(time float64, states []float64) float64 {
-	if g.rtCall >= 0 {
-		g.machine.Extras[g.rtCall] = g.rt(g.measure.Calls[g.rtCall], time, states)
+// read puts the state at a time of the run's last stretch in states, and returns the expression there.
+func (g *gauge) read(r *course.Run, time float64, states []float64) float64 {
+	r.At(time, states)
+	return g.reread(r, time, states)
+}
+
+func (g *gauge) reread(r *course.Run, time float64, states []float64) float64 {
+	if g.rebinds {
+		g.machine.Bind(r.Params(time))
+	}
+	for _, index := range g.local {
+		if call := g.measure.Calls[index]; call.Kind == model.Rt {
+			g.machine.Extras[index] = g.rt(call, time, &moment{states, r.Params(time)})
+		} else {
+			g.machine.Extras[index] = g.carried(call, time)
+		}
 	}
 	v := g.machine.At(time, states)[0]
 	if !graph.IsFinite(v) {
@@ -53,22 +68,20 @@ func (g *gauge) read(time float64, states []float64) float64 {
 }
 
 // Sample runs the model, and writes a row for each time: the states, or the
-// columns if there are any.
-func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float64) error {
-	withTotals, gauges := false, make([]*gauge, len(columns))
+// columns if there are any. An incidence without a width has the given one, or
+// for 0, the time since the row before.
+func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float64, width float64) error {
+	gauges := make([]*gauge, len(columns))
 	for i, column := range columns {
 		e := t.evaluation(column)
-		if gauges[i], withTotals = e.gauge(column.Node, column.At), withTotals || e.needsTotals(column.Node); e.err != nil {
+		if gauges[i] = e.gauge(column.Node, column.At); e.err != nil {
 			return e.err
 		}
 	}
-	var states []float64
-	if len(columns) > 0 {
-		states = make([]float64, len(t.rates(withTotals)))
-	}
+	states := make([]float64, len(t.Initial)*min(1, len(columns)))
 	var failed error
 	next := 0
-	err := t.walk(withTotals, func(s *ode.Solver) bool {
+	err := t.walk(func(s *course.Run) bool {
 		for ; next < len(times) && times[next] <= s.To; next++ {
 			if len(columns) == 0 {
 				s.At(times[next], rows[next])
@@ -76,7 +89,8 @@ func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float
 			}
 			s.At(times[next], states)
 			for i, g := range gauges {
-				if rows[next][i] = g.read(times[next], states); g.err != nil {
+				g.width = cmp.Or(width, times[next]-times[max(next-1, 0)])
+				if rows[next][i] = g.reread(s, times[next], states); g.err != nil {
 					failed = g.err
 					return false
 				}
@@ -94,8 +108,8 @@ func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float
 // which crowd where the path bends.
 func (t *Trial) Trace(states []int) (points [][]float64, err error) {
 	const mostPoints = 20_000
-	stride, steps := 1, 0
-	err = t.walk(false, func(s *ode.Solver) bool {
+	stride, steps, all := 1, 0, make([]float64, len(t.Initial))
+	err = t.walk(func(s *course.Run) bool {
 		if len(points) == mostPoints {
 			for k := range mostPoints / 2 {
 				points[k] = points[2*k]
@@ -104,8 +118,9 @@ func (t *Trial) Trace(states []int) (points [][]float64, err error) {
 		}
 		if steps%stride == 0 || s.Done() {
 			point := make([]float64, len(states))
+			s.At(s.To, all)
 			for k, i := range states {
-				point[k] = s.State()[i]
+				point[k] = all[i]
 			}
 			points = append(points, point)
 		}
@@ -122,15 +137,13 @@ type sample struct{ time, value float64 }
 // samples that might beat the best so far is climbed.
 func (e *evaluation) highest(call model.Call, sign float64) sample {
 	g := e.gauge(call.Arg, call.At)
-	withTotals := e.needsTotals(call.Arg)
-	states := make([]float64, len(e.rates(withTotals)))
+	states := make([]float64, len(e.Initial))
 	finest := e.samplesInTime(call.Arg) / (e.Time.Stop - e.Time.Start)
 	best := sample{e.Time.Start, math.Inf(-1)}
 	var samples []sample
-	err := e.walk(withTotals, func(s *ode.Solver) bool {
+	err := e.walk(func(s *course.Run) bool {
 		read := func(time float64) sample {
-			s.At(time, states)
-			now := sample{time, sign * g.read(time, states)}
+			now := sample{time, sign * g.read(s, time, states)}
 			if now.value > best.value || now.value == best.value && time < best.time {
 				best = now
 			}
@@ -170,6 +183,9 @@ func (e *evaluation) highest(call model.Call, sign float64) sample {
 // of how an expression itself varies in time, which matters most if it can oscillate.
 func (e *evaluation) samplesInTime(n graph.Node) float64 {
 	g := e.measure.Graph
+	if slices.ContainsFunc(g.Inputs(graph.Extra, n), func(i int) bool { return e.measure.Calls[i].Kind == model.Incidence }) {
+		return 1000 // it also reads the past, where the steps were others
+	}
 	if !g.Reads(n, graph.Time) {
 		return 0
 	}

@@ -182,7 +182,7 @@ func (t *Trial) Elasticity(measure func(*Trial) (float64, error), params model.P
 		for k, weight := range []float64{3, -1.5, 1. / 3} {
 			overrides := make([]model.Override, params.Count)
 			for i := range overrides {
-				overrides[i] = Number(t.Model, params.First+i, t.Params[params.First+i]*(1+float64(k+1)*h))
+				overrides[i] = scaled(t.Model, params.First+i, 1+float64(k+1)*h)
 			}
 			varied, err := t.Varied(overrides...)
 			v := 0.0

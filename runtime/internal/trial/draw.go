@@ -16,6 +16,13 @@ func Number(m *model.Model, param int, value float64) model.Override {
 	return model.Override{Kind: graph.Param, Index: param, Formula: model.Formula{Graph: g, Node: g.Const(value), At: m.Params[param].At}}
 }
 
+// scaled returns an override that multiplies a parameter, also where it changes in time.
+func scaled(m *model.Model, param int, factor float64) model.Override {
+	o := Number(m, param, factor)
+	o.Node = o.Graph.Mul(o.Node, o.Graph.Input(graph.Param, param))
+	return o
+}
+
 // With returns the setting with further overrides. What derives from them follows.
 func (s Setting) With(m *model.Model, overrides ...model.Override) (Setting, diag.List) {
 	var faults diag.List

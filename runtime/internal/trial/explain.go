@@ -8,11 +8,12 @@ import (
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
+	"epirun/runtime/internal/course"
 	"epirun/runtime/internal/ode"
 )
 
 // explain turns a solver's failure into a diagnostic at the expression at fault.
-func (t *Trial) explain(f *ode.Failure, withTotals bool) error {
+func (t *Trial) explain(f *ode.Failure, params []float64) error {
 	m, when := t.Model, fmt.Sprintf("at t = %.6g", f.Time)
 	wholeFile := func(message, remedy string) error {
 		return diag.Diagnostic{Place: diag.Place{File: m.At.Place().File}, Code: diag.SolverStuck, Message: message, Remedy: remedy}
@@ -20,17 +21,14 @@ func (t *Trial) explain(f *ode.Failure, withTotals bool) error {
 	switch f.Kind {
 	case ode.TooManySteps:
 		return wholeFile("the solver gave up "+when+" after millions of tiny steps",
-			"some rate is far faster than the run is long, or a test on a state flips back and forth; shorten the run, slow that rate, or smooth the test with tanh")
+			t.remedyForManySteps())
 	case ode.TooManySwitches:
 		return wholeFile("a test on t switches too often to follow, "+when, "shorten the run, or use the average rate")
 	case ode.StepTooFine:
 		return wholeFile(fmt.Sprintf("dt = %g needs too many steps", t.Solver.Dt), "use a larger dt")
 	}
-	point := graph.Point{Params: t.Params, States: f.At, Time: f.Time}
-	name, place := "a flow's total", m.At
-	if f.State < len(m.States) {
-		name, place = m.States[f.State].Name, t.largestTerm(point, f.State, 0).At
-	}
+	point := graph.Point{Params: params, States: f.At, Time: f.Time}
+	name, place := m.States[f.State].Name, t.largestTerm(point, f.State, 0).At
 	switch f.Kind {
 	case ode.BlowUp:
 		remedy := "check the sign and the factors of this rate, or stop the run earlier"
@@ -41,11 +39,18 @@ func (t *Trial) explain(f *ode.Failure, withTotals bool) error {
 	case ode.Chatter:
 		return diag.New(place, diag.SolverStuck, fmt.Sprintf("the rate of %s jumps back and forth without end %s", name, when), "make the rate fall smoothly to zero, as in min(v, 100*S) for if(S > 0, v, 0)")
 	}
-	values, rate := m.Graph.Evaluator(point.Input), t.rates(withTotals)[f.State]
+	values, rate := m.Graph.Evaluator(point.Input), m.RHS[f.State]
 	if blamed, ok := m.Blame(values, rate); ok {
 		place = blamed
 	}
 	return diag.New(place, diag.NotFinite, fmt.Sprintf("%s is not a finite number %s", place.OneLine(), when), t.causeOfNaN(values, rate))
+}
+
+func (t *Trial) remedyForManySteps() string {
+	if t.Solver.Method == "rk45" {
+		return "if some rate is far faster than the others, use the default solver"
+	}
+	return "a test on a state may flip back and forth, or the model may cycle very fast; smooth the test with tanh, or shorten the run"
 }
 
 // causeOfNaN says what the operation at fault was given.
@@ -107,30 +112,35 @@ type signWatch struct {
 	warned []bool
 }
 
-func (t *Trial) watchSigns(s *ode.Solver) signWatch {
-	w := signWatch{Trial: t, floor: -max(10*t.Solver.ATol, 1e-9*s.Scale())}
-	if slices.Min(t.Initial) < 0 {
-		w.report(s)
+func (t *Trial) watchSigns(r *course.Run) signWatch {
+	w := signWatch{Trial: t, floor: -max(10*t.Solver.ATol, 1e-9*r.Solver.Scale())}
+	if slices.Min(r.Solver.State()) < 0 {
+		w.report(r)
 	}
 	return w
 }
 
-func (w *signWatch) report(s *ode.Solver) {
-	m := w.Model
+func (w *signWatch) report(r *course.Run) {
+	m, state := w.Model, make([]float64, len(w.Initial))
+	r.At(r.To, state)
 	if w.warned == nil {
 		w.warned = make([]bool, len(m.States))
 	}
-	for i, v := range s.State()[:len(m.States)] {
+	for i, v := range state {
 		if v >= w.floor || w.warned[i] {
 			continue
 		}
 		w.warned[i] = true
 		name := m.States[i].Name
-		if s.To == w.Time.Start {
+		if w.Initial[i] < 0 {
 			w.Warnings.Add(m.States[i].At, diag.WentNegative, fmt.Sprintf("%s starts negative, at %.6g", name, v), "check its initial value")
 			continue
 		}
-		point := w.crossing(s, i)
+		if r.From == r.To {
+			w.Warnings.Add(m.States[i].At, diag.WentNegative, fmt.Sprintf("an event makes %s negative at t = %.4g", name, r.To), "use `move`, which never takes more than there is")
+			continue
+		}
+		point := w.crossing(r, i)
 		flow, cause := w.largestTerm(point, i, -1), "its equation"
 		if len(flow.From)+len(flow.To) > 0 {
 			cause = "the flow " + m.Describe(flow)
@@ -144,8 +154,8 @@ func (w *signWatch) report(s *ode.Solver) {
 }
 
 // crossing finds where in the last step a state passed zero.
-func (w *signWatch) crossing(s *ode.Solver, state int) graph.Point {
-	point := graph.Point{Params: w.Params, States: make([]float64, len(s.State()))}
+func (w *signWatch) crossing(s *course.Run, state int) graph.Point {
+	point := graph.Point{Params: s.Params(s.To), States: make([]float64, len(w.Initial))}
 	before, after := s.From, s.To
 	for range 50 {
 		point.Time = (before + after) / 2

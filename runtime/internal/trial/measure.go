@@ -22,7 +22,7 @@ type Side struct {
 // of the comparison that decided it: the first that is false, or else the last.
 func (t *Trial) Evaluate(m *model.Measure) (float64, []Side, error) {
 	e := t.evaluation(m)
-	values := e.evaluator(e.atTime(t.Time.Stop, m.Node))
+	values := e.evaluator(e.standingAlone(m.Node))
 	value := e.finite(values, m.Node, m.At)
 	var deciding []model.Formula
 	for _, comparison := range slices.Backward(m.Comparisons) {
@@ -46,7 +46,8 @@ func (t *Trial) Evaluate(m *model.Measure) (float64, []Side, error) {
 // EvaluateAt returns the value of a measure whose states have the given values, at the start.
 func (t *Trial) EvaluateAt(m *model.Measure, state []float64) (float64, error) {
 	e := t.evaluation(m)
-	at := place{t.Time.Start, func(i int) float64 { return state[i] }, func() []float64 { return state }}
+	at := e.atStart()
+	at.state = func(i int) float64 { return state[i] }
 	value := e.finite(e.evaluator(at), m.Node, m.At)
 	return value, e.err
 }
@@ -56,11 +57,12 @@ type evaluation struct {
 	*Trial
 	measure *model.Measure
 	results map[int]float64
+	width   float64 // of an incidence that has none of its own
 	err     error
 }
 
 func (t *Trial) evaluation(m *model.Measure) *evaluation {
-	return &evaluation{Trial: t, measure: m, results: map[int]float64{}}
+	return &evaluation{Trial: t, measure: m, results: map[int]float64{}, width: 1}
 }
 
 // ok records err, placing a diagnostic that has no place at the given text.
@@ -89,46 +91,54 @@ func (e *evaluation) checkFinite(v float64, at diag.Text, where string) {
 
 // place is where states are read: a time in the run, or an equilibrium.
 type place struct {
-	time  float64
-	state func(index int) float64
-	all   func() []float64
+	time   float64
+	state  func(index int) float64
+	moment func() *moment
+	inRun  bool // or else parameters have their values at the start
 }
 
-// needsTotals reports whether n reads the total of a named flow.
-func (e *evaluation) needsTotals(n graph.Node) bool {
-	if len(e.Model.Named) == 0 || !e.measure.Graph.Reads(n, graph.State) {
-		return false
-	}
-	return slices.Max(e.measure.Graph.Inputs(graph.State, n)) >= len(e.Model.States)
+// atStart is for what reads only parameters.
+func (e *evaluation) atStart() place {
+	start := &moment{e.Initial, e.Params}
+	return place{e.Time.Start, func(i int) float64 { return e.Initial[i] }, func() *moment { return start }, false}
 }
 
-// atTime runs the model only if a state is really read.
-func (e *evaluation) atTime(time float64, n graph.Node) place {
-	var states []float64
-	all := func() []float64 {
-		if states == nil {
+// atTime runs the model only if something that changes is really read.
+func (e *evaluation) atTime(time float64) place {
+	var m *moment
+	get := func() *moment {
+		if m == nil {
 			var err error
-			states, err = e.stateAt(time, e.needsTotals(n))
+			m, err = e.momentAt(time)
 			e.ok(err, e.measure.At)
 		}
-		return states
+		return m
 	}
-	return place{time, func(i int) float64 { return all()[i] }, all}
+	return place{time, func(i int) float64 { return get().states[i] }, get, true}
+}
+
+// standingAlone is the end of the run. But parameters with no state beside them are
+// those of the start, as in R0 == beta/gamma.
+func (e *evaluation) standingAlone(n graph.Node) place {
+	at := e.atTime(e.Time.Stop)
+	at.inRun = e.measure.Graph.Reads(n, graph.State|graph.Time)
+	return at
 }
 
 func (e *evaluation) atEquilibrium(call model.Call, equilibrium *steady.Equilibrium) place {
 	state := func(i int) float64 {
-		switch {
-		case i >= len(e.Model.States):
-			e.ok(diag.New(call.At, diag.DoesNotExist, "a flow's total belongs to a run, not to an equilibrium", "use at(T, total(…)), or the flow's rate"), call.At)
-			return math.NaN()
-		case slices.Contains(equilibrium.Unsettled, i):
+		if slices.Contains(equilibrium.Unsettled, i) {
 			name := e.Model.States[i].Name
 			e.ok(diag.New(call.At, diag.DoesNotExist, name+" has no value at this equilibrium: it only fills, and no rate reads it", "use final("+name+")"), call.At)
 		}
 		return equilibrium.State[i]
 	}
-	return place{e.Time.Start, state, func() []float64 { return equilibrium.State }}
+	for _, index := range e.measure.Graph.Inputs(graph.Extra, call.Arg) {
+		if kind := e.measure.Calls[index].Kind; kind == model.Carried || kind == model.Incidence {
+			e.ok(diag.New(call.At, diag.DoesNotExist, "what a flow has carried belongs to a run, not to an equilibrium", "use at(T, …), or the flow's rate"), call.At)
+		}
+	}
+	return place{e.Time.Start, state, func() *moment { return &moment{equilibrium.State, e.Params} }, false}
 }
 
 func (e *evaluation) evaluator(at place) *graph.Evaluator {
@@ -136,6 +146,8 @@ func (e *evaluation) evaluator(at place) *graph.Evaluator {
 		switch {
 		case e.err != nil:
 			return math.NaN()
+		case kind == graph.Param && at.inRun && e.changes(index):
+			return at.moment().params[index]
 		case kind == graph.Param:
 			return e.Params[index]
 		case kind == graph.Time:
@@ -143,18 +155,20 @@ func (e *evaluation) evaluator(at place) *graph.Evaluator {
 		case kind == graph.State:
 			return at.state(index)
 		case e.measure.Calls[index].Kind == model.Rt:
-			return e.rt(e.measure.Calls[index], at.time, at.all())
+			return e.rt(e.measure.Calls[index], at.time, at.moment())
+		case e.measure.Calls[index].Kind.IsLocal():
+			return e.carried(e.measure.Calls[index], at.time)
 		}
 		return e.result(index)
 	})
 }
 
-func (e *evaluation) rt(call model.Call, time float64, states []float64) float64 {
+func (e *evaluation) rt(call model.Call, time float64, m *moment) float64 {
 	p, err := e.Steady()
 	if !e.ok(err, call.At) {
 		return math.NaN()
 	}
-	v, err := p.Rt(time, states)
+	v, err := p.Rt(time, m.states, m.params)
 	e.ok(err, call.At)
 	return v
 }
@@ -176,7 +190,7 @@ func (e *evaluation) compute(call model.Call) float64 {
 	case model.AbsoluteSlack:
 		return max(10*e.Solver.ATol, 1e-12*max(slices.Max(e.Initial), 1e-3))
 	case model.Final:
-		return e.finite(e.evaluator(e.atTime(e.Time.Stop, call.Arg)), call.Arg, call.At)
+		return e.finite(e.evaluator(e.atTime(e.Time.Stop)), call.Arg, call.At)
 	case model.AtTime:
 		return e.at(call)
 	case model.Peak:
@@ -192,7 +206,7 @@ func (e *evaluation) compute(call model.Call) float64 {
 }
 
 func (e *evaluation) at(call model.Call) float64 {
-	time := e.finite(e.evaluator(e.atTime(e.Time.Stop, call.When)), call.When, call.At)
+	time := e.finite(e.evaluator(e.standingAlone(call.When)), call.When, call.At)
 	if e.err != nil {
 		return math.NaN()
 	}
@@ -201,7 +215,7 @@ func (e *evaluation) at(call model.Call) float64 {
 		e.ok(diag.New(call.At, diag.DoesNotExist, fmt.Sprintf("t = %g is outside the run, which goes from %g to %g", time, start, stop), "change the time, or lengthen the run with `stop`"), call.At)
 		return math.NaN()
 	}
-	return e.finite(e.evaluator(e.atTime(min(max(time, start), stop), call.Arg)), call.Arg, call.At)
+	return e.finite(e.evaluator(e.atTime(min(max(time, start), stop))), call.Arg, call.At)
 }
 
 func (e *evaluation) analytic(call model.Call) (float64, error) {
@@ -213,7 +227,7 @@ func (e *evaluation) analytic(call model.Call) (float64, error) {
 	case model.Elasticity:
 		return e.Elasticity(func(t *Trial) (float64, error) {
 			inner := t.evaluation(e.measure)
-			value := inner.finite(inner.evaluator(inner.atTime(t.Time.Stop, call.Arg)), call.Arg, call.At)
+			value := inner.finite(inner.evaluator(inner.standingAlone(call.Arg)), call.Arg, call.At)
 			return value, inner.err
 		}, call.Param)
 	}

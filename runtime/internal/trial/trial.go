@@ -5,12 +5,11 @@ package trial
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"epirun/internal/diag"
-	"epirun/internal/graph"
 	"epirun/internal/kernel"
 	"epirun/internal/model"
+	"epirun/runtime/internal/course"
 	"epirun/runtime/internal/ode"
 	"epirun/runtime/internal/steady"
 )
@@ -20,6 +19,7 @@ type Setting struct {
 	model.Values
 	Overrides         []model.Override // that gave the values
 	Time              model.Time
+	Events            []model.Event
 	Solver            model.Solver
 	Backend           kernel.Backend
 	FiniteDifferences bool
@@ -34,7 +34,10 @@ type Trial struct {
 	ctx        context.Context
 	problem    *steady.Problem
 	problemErr error
-	finals     map[bool][]float64 // without and with the totals of named flows
+	plan       *course.Plan // nil if nothing changes in time
+	planned    bool
+	final      *moment
+	ledgers    map[ledgerKey]ledger
 }
 
 // New returns a trial. It does no work yet.
@@ -56,9 +59,8 @@ func (t *Trial) Steady() (*steady.Problem, error) {
 }
 
 type kernelKey struct {
-	method     *ode.Method
-	backend    kernel.Backend
-	withTotals bool
+	method  *ode.Method
+	backend kernel.Backend
 }
 
 func (t *Trial) method() *ode.Method {
@@ -68,70 +70,98 @@ func (t *Trial) method() *ode.Method {
 	return ode.DormandPrince
 }
 
-// rates returns the right-hand side, with the named flows as further states if asked.
-func (t *Trial) rates(withTotals bool) []graph.Node {
-	rates := slices.Clip(t.Model.RHS)
-	if withTotals {
-		for _, named := range t.Model.Named {
-			rates = append(rates, named.Rate)
-		}
-	}
-	return rates
-}
-
-func (t *Trial) kernel(withTotals bool) *ode.Kernel {
+func (t *Trial) kernel() *ode.Kernel {
 	m := t.Model
-	return model.Cached(&m.Cache, kernelKey{t.method(), t.Backend, withTotals}, func() *ode.Kernel {
-		return ode.Compile(ode.System{Graph: m.Graph, RHS: t.rates(withTotals), IEEE: m.IEEE}, t.method(), t.Backend)
+	return model.Cached(&m.Cache, kernelKey{t.method(), t.Backend}, func() *ode.Kernel {
+		return ode.Compile(ode.System{Graph: m.Graph, RHS: m.RHS, IEEE: m.IEEE}, t.method(), t.Backend)
 	})
 }
 
+// Plan returns what changes in the course of a run, or nil if nothing does.
+func (t *Trial) Plan() (*course.Plan, error) {
+	if !t.planned {
+		plan, err := course.New(t.Model, t.Overrides, t.Events, t.Backend)
+		if err != nil {
+			return nil, err
+		}
+		if t.planned = true; plan.Affects() {
+			t.plan = plan
+		}
+	}
+	return t.plan, nil
+}
+
+// changes reports whether a parameter can change in a run. If the plan is faulty, running says so.
+func (t *Trial) changes(param int) bool {
+	plan, err := t.Plan()
+	return err != nil || plan != nil && plan.Changes(param)
+}
+
 // BackendInUse returns the back end that runs the model on this machine.
-func (t *Trial) BackendInUse() kernel.Backend { return t.kernel(false).Backend() }
+func (t *Trial) BackendInUse() kernel.Backend { return t.kernel().Backend() }
 
 // rtol returns the relative tolerance in force.
 func (t *Trial) rtol() float64 { return cmp.Or(t.Solver.RTol, ode.DefaultRTol) }
 
+var stiffness = map[string]ode.Stiffness{"": ode.StiffWhenNeeded, "auto": ode.StiffWhenNeeded, "stiff": ode.AlwaysStiff}
+
+func (t *Trial) start() (*course.Run, error) {
+	options := ode.Options{Start: t.Time.Start, Stop: t.Time.Stop, RTol: t.Solver.RTol, ATol: t.Solver.ATol, Dt: t.Solver.Dt, Stiffness: stiffness[t.Solver.Method]}
+	plan, err := t.Plan()
+	switch {
+	case err != nil:
+		return nil, err
+	case plan == nil:
+		return course.Plain(t.kernel(), t.Values, options), nil
+	}
+	for _, warning := range plan.Warnings(t.Params, t.Time) {
+		t.Warnings.AddPlaced(warning)
+	}
+	return plan.Start(t.method(), t.Values, options)
+}
+
 // walk runs the model. It calls visit at the start and after each step, until
 // visit returns false. Nothing is stored, so any run takes the same memory.
-func (t *Trial) walk(withTotals bool, visit func(*ode.Solver) bool) error {
-	s := t.kernel(withTotals).Start(t.Params, t.Initial, ode.Options{
-		Start: t.Time.Start, Stop: t.Time.Stop, RTol: t.Solver.RTol, ATol: t.Solver.ATol, Dt: t.Solver.Dt,
-		Stiffness: map[string]ode.Stiffness{"": ode.StiffWhenNeeded, "auto": ode.StiffWhenNeeded, "stiff": ode.AlwaysStiff}[t.Solver.Method],
-	})
-	signs := t.watchSigns(s)
-	for steps := 0; visit(s) && !s.Done(); steps++ {
+func (t *Trial) walk(visit func(*course.Run) bool) error {
+	r, err := t.start()
+	if err != nil {
+		return err
+	}
+	signs := t.watchSigns(r)
+	for steps := 0; visit(r) && !r.Done(); steps++ {
 		if steps%64 == 0 && t.ctx.Err() != nil {
 			return t.ctx.Err()
 		}
-		if failure := s.Step(); failure != nil {
-			return t.explain(failure, withTotals)
+		if failure, err := r.Next(); failure != nil {
+			return t.explain(failure, r.Params(failure.Time))
+		} else if err != nil {
+			return err
 		}
-		if s.Lowest() < signs.floor {
-			signs.report(s)
+		if r.Solver.Lowest() < signs.floor {
+			signs.report(r)
 		}
 	}
-	t.warnOfCoarseStep(s)
+	t.warnOfCoarseStep(r.Solver)
 	return nil
 }
 
-// stateAt returns the state at a time within the run.
-func (t *Trial) stateAt(time float64, withTotals bool) ([]float64, error) {
-	if state := t.finals[withTotals]; state != nil && time == t.Time.Stop {
-		return state, nil
+// moment is the states and the parameters at one time of a run.
+type moment struct{ states, params []float64 }
+
+func (t *Trial) momentAt(time float64) (*moment, error) {
+	if t.final != nil && time == t.Time.Stop {
+		return t.final, nil
 	}
-	state := make([]float64, len(t.rates(withTotals)))
-	err := t.walk(withTotals, func(s *ode.Solver) bool {
-		if s.To >= time {
-			s.At(time, state)
+	m := &moment{make([]float64, len(t.Initial)), t.Params}
+	err := t.walk(func(r *course.Run) bool {
+		if r.To >= time {
+			r.At(time, m.states)
+			m.params = r.Params(time)
 		}
-		return s.To < time
+		return r.To < time
 	})
 	if err == nil && time == t.Time.Stop {
-		if t.finals == nil {
-			t.finals = map[bool][]float64{}
-		}
-		t.finals[withTotals] = state
+		t.final = m
 	}
-	return state, err
+	return m, err
 }

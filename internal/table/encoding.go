@@ -1,4 +1,4 @@
-package spec
+package table
 
 import (
 	"bytes"
@@ -18,8 +18,8 @@ var plainText = strings.NewReplacer(
 	"\u0085", " ", "\u2028", " ", "\u2029", " ", // YAML would count these as lines
 )
 
-// decode returns a file's text as UTF-8 with "\n" line ends.
-func decode(data []byte) string {
+// Decode returns a file's text as UTF-8 with "\n" line ends.
+func Decode(data []byte) string {
 	var from encoding.Encoding
 	switch {
 	case bytes.HasPrefix(data, []byte{0xfe, 0xff}), len(data) > 1 && data[0] == 0:

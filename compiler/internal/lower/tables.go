@@ -1,0 +1,224 @@
+package lower
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"epirun/internal/diag"
+	"epirun/internal/model"
+	"epirun/internal/table"
+	"epirun/internal/tree"
+)
+
+// layout says which columns of a table hold what.
+type layout struct {
+	*tree.File
+	time   int   // -1 if there is none
+	labels []int // for each dimension but one that runs across the header; none if all strata share a series
+	values []int // one column, or one for each label of the last dimension
+}
+
+// matcher finds labels as a table may spell them.
+type matcher struct {
+	*dimension
+	folded map[string]int // -1 where two labels fold alike
+}
+
+func foldLabel(label string) string {
+	if v, err := strconv.ParseFloat(label, 64); err == nil { // a spreadsheet turns 01001 into 1001
+		return strconv.FormatFloat(v, 'g', -1, 64)
+	}
+	return table.Fold(label)
+}
+
+func newMatcher(d *dimension) matcher {
+	m := matcher{d, map[string]int{}}
+	for position, label := range d.labels {
+		if _, taken := m.folded[foldLabel(label)]; taken {
+			position = -1
+		}
+		m.folded[foldLabel(label)] = position
+	}
+	return m
+}
+
+func (m matcher) match(text string) (int, bool) {
+	if position, ok := m.find(text); ok {
+		return position, true
+	}
+	position, ok := m.folded[foldLabel(text)]
+	return position, ok && position >= 0
+}
+
+func (m matcher) stray(file *tree.File, row, column int, text string) *diag.Diagnostic {
+	return file.Fault(row, column, strconv.Quote(text)+" is not a label of "+m.name, diag.Choose(text, "labels", m.labels)+"; correct the table or the dimension")
+}
+
+func fileFault(at diag.Text, message, remedy string) *diag.Diagnostic {
+	d := diag.New(at, diag.BadTable, message, remedy)
+	return &d
+}
+
+// findLayout takes a column of labels by its dimension's name, or else in order from the left.
+func (l *lowerer) findLayout(file *tree.File, dims []matcher) (y layout, fault *diag.Diagnostic) {
+	y = layout{File: file, time: -1}
+	if file.Time.Given() {
+		if y.time, fault = file.Find(file.Time); fault != nil {
+			return y, fault
+		}
+	}
+	var spare []int
+	for column := range file.Header {
+		if column != y.time {
+			spare = append(spare, column)
+		}
+	}
+	take := func(column int) int {
+		spare = slices.DeleteFunc(spare, func(c int) bool { return c == column })
+		return column
+	}
+	inRows := dims
+	if file.Column.Given() {
+		column, fault := file.Find(file.Column)
+		if y.values = []int{take(column)}; fault != nil {
+			return y, fault
+		}
+	} else if len(dims) > 0 && slices.ContainsFunc(spare, func(c int) bool { _, ok := dims[len(dims)-1].match(file.Header[c]); return ok }) {
+		inRows = dims[:len(dims)-1]
+	}
+	for _, d := range inRows {
+		k := slices.IndexFunc(spare, func(c int) bool { return table.Fold(file.Header[c]) == table.Fold(d.name) })
+		if k < 0 {
+			k = slices.IndexFunc(spare, func(c int) bool { _, ok := d.match(file.Cell(0, c)); return ok && (d.numbers == nil || y.time < 0) })
+		}
+		switch {
+		case k < 0 && y.time >= 0 && len(y.labels) == 0 && len(inRows) == len(dims):
+			return y.withOneValue(spare)
+		case len(spare) == 0:
+			return y, fileFault(file.Path, "the table has no column for the labels of "+d.name, "add one: values are matched by label, not by position")
+		}
+		y.labels = append(y.labels, take(spare[max(k, 0)]))
+	}
+	if len(inRows) == len(dims) {
+		return y.withOneValue(spare)
+	}
+	return y.withValuesAcross(spare, dims[len(dims)-1])
+}
+
+func (y layout) withOneValue(spare []int) (layout, *diag.Diagnostic) {
+	if y.values == nil && len(spare) != 1 {
+		return y, fileFault(y.Path, "it is unclear which column of the table holds the values", "add `column: …`; "+diag.Choose("", "columns", y.Header))
+	}
+	if y.values == nil {
+		y.values = spare
+	}
+	return y, nil
+}
+
+func (y layout) withValuesAcross(spare []int, d matcher) (layout, *diag.Diagnostic) {
+	y.values = slices.Repeat([]int{-1}, len(d.labels))
+	for _, column := range spare {
+		position, ok := d.match(y.Header[column])
+		switch {
+		case !ok:
+			return y, d.stray(y.File, -1, column, y.Header[column])
+		case y.values[position] >= 0:
+			return y, y.Fault(-1, column, "there are two columns for "+d.labels[position], "remove one")
+		}
+		y.values[position] = column
+	}
+	if missing := slices.Index(y.values, -1); missing >= 0 {
+		return y, fileFault(y.Path, "the table has no column for "+d.labels[missing], "give it one for every label of "+d.name)
+	}
+	return y, nil
+}
+
+// fromFile returns the cell that a table gives each of size strata.
+func (l *lowerer) fromFile(v tree.Value, dims []*dimension, size int) ([]cell, *diag.Diagnostic) {
+	matchers := make([]matcher, len(dims))
+	for axis, d := range dims {
+		matchers[axis] = newMatcher(d)
+	}
+	y, fault := l.findLayout(v.File, matchers)
+	if fault != nil {
+		return nil, fault
+	}
+	rows, fault := y.rowsByStratum(matchers)
+	var times []float64
+	if fault == nil && y.time >= 0 {
+		times, fault = y.Times(y.time, l.model.Calendar)
+	}
+	var cells []cell
+	for k := 0; fault == nil && k < len(rows)*len(y.values); k++ {
+		c, own, column := cell{Text: v.At, file: v.File, linear: v.Linear}, rows[k/len(y.values)], y.values[k%len(y.values)]
+		switch {
+		case y.time >= 0:
+			c.points, fault = y.points(own, column, times)
+		case len(own) > 1 && len(y.labels) == 0:
+			fault = y.Fault(own[1], column, "there is room for only one row of values", "for values that change, name the column of times, as in `time: date`; for strata, declare a dimension")
+		case len(own) > 1:
+			fault = y.Fault(own[1], y.labels[0], "an earlier row has the same label", "keep one row for each")
+		default:
+			c.number = new(float64)
+			*c.number, fault = y.Number(own[0], column)
+		}
+		cells = append(cells, c)
+	}
+	if fault != nil {
+		return nil, fault
+	}
+	return slices.Repeat(cells, size/len(cells)), nil
+}
+
+func (y layout) rowsByStratum(dims []matcher) ([][]int, *diag.Diagnostic) {
+	count := 1
+	for axis := range y.labels {
+		count *= len(dims[axis].labels)
+	}
+	rows := make([][]int, count)
+	for row := range y.Len() {
+		flat := 0
+		for axis, column := range y.labels {
+			position, ok := dims[axis].match(y.Cell(row, column))
+			if !ok {
+				return nil, dims[axis].stray(y.File, row, column, y.Cell(row, column))
+			}
+			flat = flat*len(dims[axis].labels) + position
+		}
+		rows[flat] = append(rows[flat], row)
+	}
+	flat := slices.IndexFunc(rows, func(own []int) bool { return own == nil })
+	if flat < 0 {
+		return rows, nil
+	}
+	labels := make([]string, len(y.labels))
+	for axis, d := range slices.Backward(dims[:len(labels)]) {
+		labels[axis], flat = d.labels[flat%len(d.labels)], flat/len(d.labels)
+	}
+	return nil, fileFault(y.Path, "the table has no row for "+diag.Join(labels), "give it one for every label")
+}
+
+// points sorts a column's values by time, and passes over the gaps.
+func (y layout) points(rows []int, column int, times []float64) (*model.Points, *diag.Diagnostic) {
+	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(times[a], times[b]) })
+	p := &model.Points{}
+	for _, row := range rows {
+		if y.IsMissing(row, column) {
+			continue
+		}
+		value, fault := y.Number(row, column)
+		switch last := len(p.Times) - 1; {
+		case fault != nil:
+			return nil, fault
+		case last < 0 || p.Times[last] < times[row]:
+			p.Times, p.Values = append(p.Times, times[row]), append(p.Values, value)
+		case p.Values[last] != value:
+			return nil, y.Fault(row, y.time, "an earlier row gives this time another value", "keep one row for each time")
+		}
+	}
+	if p.Times == nil {
+		return nil, y.Fault(-1, column, "this column has no values", "fill it in, or name another")
+	}
+	return p, nil
+}

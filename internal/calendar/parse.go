@@ -1,0 +1,144 @@
+package calendar
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+)
+
+// Order says which comes first in a date such as 03/04/2020.
+type Order uint8
+
+// The orders.
+const (
+	Unknown Order = iota
+	DayFirst
+	MonthFirst
+)
+
+// Spelling is a date as written, taken apart.
+type Spelling struct {
+	year, month, day int // if Ambiguous, as if the day came first
+	clock            time.Duration
+	// Ambiguous means that day and month are both numbers, before the year.
+	Ambiguous bool
+	dotted    bool
+}
+
+// monthNames has the first letters of the months in English and in Indonesian.
+var monthNames = map[string]int{
+	"jan": 1, "feb": 2, "mar": 3, "apr": 4, "may": 5, "mei": 5, "jun": 6, "jul": 7, "aug": 8, "agu": 8, "agt": 8, "ags": 8,
+	"sep": 9, "oct": 10, "okt": 10, "nov": 11, "dec": 12, "des": 12,
+}
+
+var (
+	clockPattern = regexp.MustCompile(`(?i)[T ,]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?$`)
+	weekday      = regexp.MustCompile(`(?i)^(mon|tue|wed|thu|fri|sat|sun|senin|selasa|rabu|kamis|jumat|sabtu|minggu)[a-z]*\.?,? `)
+)
+
+// Read takes a date apart. It reports false for what is not spelt as one.
+func Read(text string) (s Spelling, ok bool) {
+	if strings.Contains(text, ":") {
+		if text, s.clock, ok = cutClock(text); !ok {
+			return s, false
+		}
+	}
+	if text != "" && text[0] > '9' {
+		text = weekday.ReplaceAllString(text, "")
+	}
+	var numbers, digits []int
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" -/.,–", r) }) {
+		if number, err := strconv.Atoi(strings.TrimRight(word, "stndrh")); err == nil && word[0] != '+' {
+			numbers, digits = append(numbers, number), append(digits, len(strings.TrimRightFunc(word, unicode.IsLetter)))
+		} else if month := monthNames[strings.ToLower(word[:min(3, len(word))])]; month > 0 && s.month == 0 {
+			s.month = month
+		} else {
+			return s, false
+		}
+	}
+	yearDigits := 4
+	switch named := s.month > 0; {
+	case named && len(numbers) == 1 && digits[0] == 4:
+		s.year, s.day = numbers[0], 1
+	case named && len(numbers) == 2 && digits[0] == 4:
+		s.year, s.day = numbers[0], numbers[1]
+	case named && len(numbers) == 2:
+		s.day, s.year, yearDigits = numbers[0], numbers[1], digits[1]
+	case named:
+		return s, false
+	case len(numbers) == 2 && digits[0] == 4 && digits[1] == 2 && text[4] == '-':
+		s.year, s.month, s.day = numbers[0], numbers[1], 1
+	case len(numbers) != 3:
+		return s, false
+	case digits[0] == 4:
+		s.year, s.month, s.day = numbers[0], numbers[1], numbers[2]
+	default:
+		s.day, s.month, s.year, yearDigits = numbers[0], numbers[1], numbers[2], digits[2]
+		s.Ambiguous, s.dotted = true, strings.Contains(text, ".")
+	}
+	if yearDigits == 2 { // as POSIX has it
+		s.year = 1969 + (s.year+31)%100
+	}
+	return s, yearDigits == 2 || yearDigits == 4
+}
+
+func cutClock(text string) (rest string, clock time.Duration, ok bool) {
+	match := clockPattern.FindStringSubmatch(text)
+	if match == nil {
+		return text, 0, false
+	}
+	// The pattern makes these numbers, or leaves the seconds empty.
+	hour, _ := strconv.Atoi(match[1])
+	minute, _ := strconv.Atoi(match[2])
+	second, _ := strconv.ParseFloat(strings.Replace(match[3], ",", ".", 1), 64)
+	ok = hour <= 24 && minute < 60 && second < 61 && (match[4] == "" || hour <= 12)
+	if match[4] != "" {
+		if hour %= 12; strings.EqualFold(match[4], "pm") {
+			hour += 12
+		}
+	}
+	return strings.TrimSuffix(text, match[0]), time.Duration((float64(3600*hour+60*minute) + second) * float64(time.Second)), ok
+}
+
+// Shows returns the order that a date proves, if it proves one. Nobody writes the month first with dots.
+func (s Spelling) Shows() Order {
+	switch {
+	case !s.Ambiguous:
+	case s.month > 12:
+		return MonthFirst
+	case s.day > 12 || s.dotted:
+		return DayFirst
+	}
+	return Unknown
+}
+
+// NeedsOrder reports whether the two orders give different dates.
+func (s Spelling) NeedsOrder() bool { return s.Ambiguous && s.day != s.month }
+
+// Date reports false if there is no such day.
+func (s Spelling) Date(order Order) (time.Time, bool) {
+	if s.Ambiguous && order == MonthFirst {
+		s.day, s.month = s.month, s.day
+	}
+	date := time.Date(s.year, time.Month(s.month), s.day, 0, 0, 0, 0, time.UTC)
+	return date.Add(s.clock), date.Day() == s.day && int(date.Month()) == s.month && date.Year() == s.year
+}
+
+var looksLikeDate = regexp.MustCompile(`^(\d{4}([-/.])\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[ -]\pL{3,}\.?[ -]\d{4}|\pL{3,}\.? \d\d?,? \d{4})\b|^\d{4}-\d\d-\d\dT`)
+
+// LooksLikeDate reports whether text in a spec is meant as a date, and not as arithmetic.
+func LooksLikeDate(text string) bool { return looksLikeDate.MatchString(text) }
+
+// Parse reads one date that stands alone. Its fault is a clause that says what is wrong.
+func Parse(text string) (date time.Time, fault string) {
+	s, ok := Read(text)
+	if ok && s.NeedsOrder() && s.Shows() == Unknown {
+		return date, text + " could have the day or the month first"
+	}
+	if date, exists := s.Date(s.Shows()); ok && exists {
+		return date, ""
+	}
+	return date, text + " is not a date"
+}

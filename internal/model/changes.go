@@ -1,0 +1,61 @@
+package model
+
+import (
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+)
+
+// Series is a value that changes in time. Its first and last values hold beyond its ends.
+type Series struct {
+	Linear bool
+	File   string // "" for a schedule
+	Points        // of a file
+	Knots  []Knot // of a schedule, in any order
+}
+
+// Points is values at increasing times.
+type Points struct{ Times, Values []float64 }
+
+// Knot is an entry of a schedule. Both parts may use parameters.
+type Knot struct{ Time, Value graph.Node }
+
+// Evaluate returns the points of the series, given the value of each node.
+func (s *Series) Evaluate(value func(graph.Node) float64) Points {
+	if s.Knots == nil {
+		return s.Points
+	}
+	knots := slices.Clone(s.Knots)
+	slices.SortStableFunc(knots, func(a, b Knot) int {
+		return int(graph.Truth(value(a.Time) > value(b.Time)) - graph.Truth(value(a.Time) < value(b.Time)))
+	})
+	var p Points
+	for _, k := range knots {
+		p.Times, p.Values = append(p.Times, value(k.Time)), append(p.Values, value(k.Value))
+	}
+	return p
+}
+
+// Piece returns the value at t, its slope from there on, and the number of the next point.
+func (p Points) Piece(t float64, linear bool) (value, slope float64, next int) {
+	next, _ = slices.BinarySearchFunc(p.Times, t, func(time, t float64) int { return 2*int(graph.Truth(time > t)) - 1 })
+	if !linear || next == 0 || next == len(p.Times) {
+		return p.Values[max(next-1, 0)], 0, next
+	}
+	slope = (p.Values[next] - p.Values[next-1]) / (p.Times[next] - p.Times[next-1])
+	return p.Values[next-1] + slope*(t-p.Times[next-1]), slope, next
+}
+
+// Event changes states or parameters at once. It has Times, or Every, or When.
+// Its formulas are in the model's graph.
+type Event struct {
+	At                 diag.Text // says when
+	Doc                string
+	Times              []Formula
+	Every, From, Until *Formula
+	When               *Formula
+	AtStart            bool
+	Set                []Override
+	Moves              []Flow // the rate is the amount
+}

@@ -1,0 +1,117 @@
+package table
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"epirun/internal/diag"
+)
+
+const notANumber = " is not a number"
+
+var missingMarks = []string{"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "."}
+
+// IsMissing reports whether a cell is empty, or says that it has no value.
+func (t *Table) IsMissing(row, column int) bool {
+	cell := t.Cell(row, column)
+	return len(cell) <= 4 && slices.Contains(missingMarks, strings.ToLower(cell))
+}
+
+// parse reads text as a number with the given decimal mark. The other mark, a
+// space or an apostrophe may part the thousands.
+func parse(text string, decimal byte) (float64, bool) {
+	if !strings.ContainsAny(text, "0123456789") || strings.ContainsAny(text, "xX_") {
+		return 0, false
+	}
+	if number, isPercent := strings.CutSuffix(text, "%"); isPercent {
+		v, ok := parse(strings.TrimSpace(number), decimal)
+		return v / 100, ok && !strings.HasSuffix(number, "%")
+	}
+	separators := " '’,"
+	if decimal == ',' {
+		separators = " '’."
+	}
+	whole, fraction, hasFraction := strings.Cut(strings.ReplaceAll(text, "−", "-"), string(decimal))
+	if strings.ContainsAny(whole, separators) {
+		groups := strings.FieldsFunc(whole, func(r rune) bool { return strings.ContainsRune(separators, r) })
+		if len(groups) < 2 || slices.ContainsFunc(groups[1:], func(g string) bool { return len(g) != 3 || strings.Trim(g, "0123456789") != "" }) {
+			return 0, false
+		}
+		if first := strings.TrimLeft(groups[0], "+-"); first == "" || len(first) > 3 || first[0] == '0' {
+			return 0, false
+		}
+		whole = strings.Join(groups, "")
+	}
+	if hasFraction {
+		whole += "." + fraction
+	}
+	v, err := strconv.ParseFloat(whole, 64)
+	return v, err == nil && !math.IsInf(v, 0)
+}
+
+// shownDecimal returns the mark that some cell of a column can only be read with, or 0.
+func (t *Table) shownDecimal(column int) byte {
+	mark, known := t.decimals[column]
+	for row := 0; !known && mark == 0 && row < t.Len(); row++ {
+		if cell := t.Cell(row, column); strings.ContainsAny(cell, ".,") {
+			_, withPoint := parse(cell, '.')
+			if _, withComma := parse(cell, ','); withComma && !withPoint {
+				mark = ','
+			} else if withPoint && !withComma {
+				mark = '.'
+			}
+		}
+	}
+	t.decimals[column] = mark
+	return mark
+}
+
+// decimal settles the mark of a cell: by the options, its column, the other
+// columns, and last by the custom that goes with the delimiter.
+func (t *Table) decimal(row, column int) byte {
+	if t.options.Decimal != 0 {
+		return t.options.Decimal
+	}
+	if mark := t.shownDecimal(column); mark != 0 {
+		return mark
+	}
+	var shown []byte
+	for other := range t.Header {
+		if mark := t.shownDecimal(other); mark != 0 && !slices.Contains(shown, mark) {
+			shown = append(shown, mark)
+		}
+	}
+	switch cell := t.Cell(row, column); {
+	case len(shown) == 1 && t.delimiter != 0:
+		return shown[0]
+	case t.delimiter == ',' || t.delimiter == 0 && !strings.Contains(cell, ","), !strings.ContainsAny(cell, ".,"):
+		return '.'
+	case t.delimiter == ';' && !strings.Contains(cell, "."):
+		return ','
+	}
+	return 0
+}
+
+// Number returns the value of a cell.
+func (t *Table) Number(row, column int) (float64, *diag.Diagnostic) {
+	const settle = "add `decimal: point` or `decimal: comma` beside `file`"
+	cell := t.Cell(row, column)
+	if t.IsMissing(row, column) {
+		return 0, t.Fault(row, column, "this cell has no value", "fill it in")
+	}
+	mark := t.decimal(row, column)
+	if v, ok := parse(cell, mark); ok && mark != 0 {
+		return v, nil
+	}
+	point, withPoint := parse(cell, '.')
+	comma, withComma := parse(cell, ',')
+	switch {
+	case withPoint && withComma:
+		return 0, t.Fault(row, column, cell+" could be "+strconv.FormatFloat(point, 'f', -1, 64)+" or "+strconv.FormatFloat(comma, 'f', -1, 64), settle)
+	case withPoint || withComma:
+		return 0, t.Fault(row, column, cell+" does not have the decimal mark of the other numbers", "write them all alike, or "+settle)
+	}
+	return 0, t.Fault(row, column, strconv.Quote(cell)+notANumber, "write a number, or for a gap in a series leave the cell empty")
+}

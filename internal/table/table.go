@@ -1,0 +1,220 @@
+// Package table reads CSV, TSV and xlsx files as people really save them. What a
+// file leaves ambiguous is an error that names the cell, and the key that settles it.
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"epirun/internal/calendar"
+	"epirun/internal/diag"
+)
+
+// Options settles what a file may not.
+type Options struct {
+	Sheet   string
+	Decimal byte // '.', ',', or 0 to go by the file
+	Order   calendar.Order
+	Wanted  []string // columns that the header should have, which helps to find it
+}
+
+// Table is a header and rows, all of one width and with their spaces trimmed.
+type Table struct {
+	Name   string
+	Header []string
+
+	options    Options
+	delimiter  rune // 0 for a workbook
+	headerLine int
+	rows       []record
+	decimals   map[int]byte // what each column shows of its decimal mark
+}
+
+type record struct {
+	line  int
+	cells []string // without the empty ones at the end
+}
+
+// Read parses a file's content. The name appears in diagnostics.
+func Read(name string, data []byte, options Options) (*Table, *diag.Diagnostic) {
+	t := &Table{Name: name, options: options, decimals: map[int]byte{}}
+	var fault *diag.Diagnostic
+	switch {
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+		fault = t.readWorkbook(data)
+	case bytes.HasPrefix(data, []byte{0xd0, 0xcf, 0x11, 0xe0}):
+		fault = t.fileFault("this is an old or encrypted Excel file", "save it as .xlsx without a password, or as .csv")
+	default:
+		fault = t.readText(Decode(data))
+	}
+	if fault == nil {
+		fault = t.findHeader()
+	}
+	if fault != nil {
+		return nil, fault
+	}
+	return t, nil
+}
+
+func (t *Table) fileFault(message, remedy string) *diag.Diagnostic {
+	return &diag.Diagnostic{Place: diag.Place{File: t.Name}, Code: diag.BadTable, Message: message, Remedy: remedy}
+}
+
+func (t *Table) add(line int, cells []string) {
+	for i, cell := range cells {
+		cells[i] = strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+	}
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	if len(cells) > 0 && !strings.HasPrefix(cells[0], "# ") {
+		t.rows = append(t.rows, record{line, cells})
+	}
+}
+
+func newReader(text string, delimiter rune) *csv.Reader {
+	r := csv.NewReader(strings.NewReader(text))
+	r.Comma, r.FieldsPerRecord, r.LazyQuotes, r.TrimLeadingSpace = delimiter, -1, true, delimiter != '\t'
+	return r
+}
+
+func (t *Table) readText(text string) *diag.Diagnostic {
+	if strings.ContainsRune(text, 0) {
+		return t.fileFault("this is not a table of text", "save it as .csv or .xlsx")
+	}
+	if first, _, _ := strings.Cut(text, "\n"); len(first) == 5 && strings.EqualFold(first[:4], "sep=") {
+		text = text[len(first):] // Excel's hint; the rows show the delimiter as well
+	}
+	t.delimiter = findDelimiter(text)
+	for r := newReader(text, t.delimiter); ; {
+		cells, err := r.Read()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return t.fileFault("this cannot be read as a table: "+err.Error(), "check its quotes")
+		}
+		line, _ := r.FieldPos(0)
+		t.add(line, cells)
+	}
+}
+
+// findDelimiter takes the one that cuts most rows alike. A comma comes last, as it may be a decimal mark.
+func findDelimiter(text string) rune {
+	const sampled = 200
+	best, most := ',', 0
+	for _, delimiter := range "\t;|," {
+		counts, alike, r := map[int]int{}, 0, newReader(text[:min(len(text), 1<<20)], delimiter)
+		for range sampled {
+			cells, err := r.Read()
+			if err != nil {
+				break
+			}
+			if counts[len(cells)]++; len(cells) > 1 {
+				alike = max(alike, counts[len(cells)])
+			}
+		}
+		if alike > most && (delimiter != ',' || 2*alike > 3*most) {
+			best, most = delimiter, alike
+		}
+	}
+	return best
+}
+
+// findHeader passes over titles and notes: the header is the first row with the
+// wanted columns, or else the first that is as full as the rows below.
+func (t *Table) findHeader() *diag.Diagnostic {
+	const searched = 40
+	top := t.rows[:min(len(t.rows), searched)]
+	counts, usual := map[int]int{}, 0
+	for _, row := range t.rows[:min(len(t.rows), 5*searched)] {
+		if counts[len(row.cells)]++; counts[len(row.cells)] >= counts[usual] && len(row.cells) > 1 {
+			usual = len(row.cells)
+		}
+	}
+	at := slices.IndexFunc(top, func(r record) bool {
+		return len(t.options.Wanted) > 0 && len(r.cells) >= min(usual, 2) && !slices.ContainsFunc(t.options.Wanted, func(name string) bool { return find(r.cells, name) < 0 })
+	})
+	if at < 0 {
+		at = slices.IndexFunc(top, func(r record) bool {
+			return len(r.cells) >= usual && len(slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return cell == "" })) > (usual-1)/2
+		})
+	}
+	if at < 0 || at == len(t.rows)-1 {
+		return t.fileFault("the table has no rows under a header", "give it a line of column names, and the values below")
+	}
+	t.Header, t.headerLine, t.rows = top[at].cells, top[at].line, t.rows[at+1:]
+	for last := len(t.rows) - 1; last > 0 && len(t.Header) > 1 && isNote(t.rows[last].cells); last-- {
+		t.rows = t.rows[:last]
+	}
+	for row, r := range t.rows {
+		if len(r.cells) > len(t.Header) {
+			return t.Fault(row, len(t.Header), fmt.Sprintf("this row has %d cells, and the header %d", len(r.cells), len(t.Header)), "put quotes around a number or text that holds the delimiter, and name every column")
+		}
+	}
+	return nil
+}
+
+func isNote(cells []string) bool {
+	_, isDate := calendar.Read(cells[0])
+	return len(cells) == 1 && strings.Contains(cells[0], " ") && strings.ContainsFunc(cells[0], unicode.IsLetter) && !isDate
+}
+
+var dashes = strings.NewReplacer("–", "-", "—", "-", "−", "-", "‑", "-", "_", " ")
+
+// Fold drops the differences of case, spacing and dashes that do not make another name.
+func Fold(name string) string {
+	return strings.ReplaceAll(strings.ToLower(dashes.Replace(norm.NFKC.String(name))), " ", "")
+}
+
+func find(names []string, name string) int {
+	if exact := slices.Index(names, name); exact >= 0 {
+		return exact
+	}
+	folded := Fold(name)
+	return slices.IndexFunc(names, func(other string) bool { return Fold(other) == folded })
+}
+
+// Column returns the number of the one with a name, or -1. Two of that name are a fault.
+func (t *Table) Column(name string) (int, *diag.Diagnostic) {
+	column := find(t.Header, name)
+	if column < 0 {
+		return column, nil
+	}
+	if again := find(t.Header[column+1:], name); again >= 0 && (t.Header[column] != name || t.Header[column+1+again] == name) {
+		return column, t.Fault(-1, column+1+again, "there are two columns called "+name, "rename one of them")
+	}
+	return column, nil
+}
+
+// Len returns the number of rows below the header.
+func (t *Table) Len() int { return len(t.rows) }
+
+// Cell returns the text of one.
+func (t *Table) Cell(row, column int) string {
+	if cells := t.rows[row].cells; column < len(cells) {
+		return cells[column]
+	}
+	return ""
+}
+
+// Fault returns a diagnostic at a cell. Row -1 is the header.
+func (t *Table) Fault(row, column int, message, remedy string) *diag.Diagnostic {
+	r := record{t.headerLine, t.Header}
+	if row >= 0 {
+		r = t.rows[row]
+	}
+	cells, delimiter := append(slices.Clone(r.cells), make([]string, max(0, column+1-len(r.cells)))...), string(cmp.Or(t.delimiter, '\t'))
+	before := utf8.RuneCountInString(strings.Join(cells[:column], delimiter)) + min(column, 1)
+	place := diag.Place{File: t.Name, Line: r.line, Column: before + 1, Length: utf8.RuneCountInString(cells[column]), Excerpt: strings.Join(cells, delimiter)}
+	return &diag.Diagnostic{Place: place, Code: diag.BadTable, Message: message, Remedy: remedy}
+}

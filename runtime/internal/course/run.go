@@ -1,0 +1,129 @@
+package course
+
+import (
+	"math"
+	"slices"
+
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+	"epirun/internal/model"
+	"epirun/runtime/internal/ode"
+)
+
+// Run is a model on its way through time. Each call of Next covers From to To. At
+// a change, one stretch ends just short of it, and the next is that instant alone.
+type Run struct {
+	From, To float64
+	Solver   *ode.Solver
+
+	params    []float64 // the model's, at the time last asked for
+	*progress           // nil if nothing changes
+}
+
+// progress is where a run stands in its plan.
+type progress struct {
+	*Plan
+	code        *compiled
+	start, stop float64
+	values      []float64 // of all parameters, the hidden ones too
+	current     *kernel.Machine
+	points      []model.Points // of each series
+	nextKnot    float64
+	state       []float64
+	changeAt    float64 // a change that is due next, or NaN
+
+	timers
+	triggers
+}
+
+// Plain starts a run in which nothing changes.
+func Plain(k *ode.Kernel, values model.Values, options ode.Options) *Run {
+	return &Run{From: options.Start, To: options.Start, Solver: k.Start(values.Params, values.Initial, options), params: values.Params}
+}
+
+// Start starts a run, and fires the events that are due at once.
+func (p *Plan) Start(method *ode.Method, values model.Values, options ode.Options) (*Run, error) {
+	c := &progress{Plan: p, code: p.compile(method), start: options.Start, stop: options.Stop, state: slices.Clone(values.Initial), points: make([]model.Points, len(p.series))}
+	c.values = append(slices.Clone(values.Params), make([]float64, p.count-len(values.Params))...)
+	c.current = c.code.params.Machine(c.values)
+	r := &Run{Solver: c.code.kernel.Start(c.values, values.Initial, options), params: slices.Clone(values.Params), progress: c}
+	if err := r.setTimers(values.Params); err != nil {
+		return nil, err
+	}
+	r.followSeries(c.start)
+	r.armTriggers()
+	return r, r.change(c.start)
+}
+
+// Done reports whether the run has reached its stop.
+func (r *Run) Done() bool { return r.Solver.Done() && (r.progress == nil || math.IsNaN(r.changeAt)) }
+
+// At writes to y the state at a time between From and To.
+func (r *Run) At(t float64, y []float64) { r.Solver.At(t, y) }
+
+// Params returns the model's parameters at a time between From and To. They are valid until the next call.
+func (r *Run) Params(t float64) []float64 {
+	if r.progress != nil {
+		for k, v := range r.current.At(t, nil) {
+			r.params[r.changing[k]] = v
+		}
+	}
+	return r.params
+}
+
+// Next advances the run. It gives a failure of the solver, or an error from an event.
+func (r *Run) Next() (*ode.Failure, error) {
+	if r.progress != nil && !math.IsNaN(r.changeAt) {
+		r.Solver.At(r.changeAt, r.state)
+		return nil, r.change(r.changeAt)
+	}
+	if failure := r.Solver.Step(); failure != nil {
+		return failure, nil
+	}
+	if r.From, r.To = r.Solver.From, r.Solver.To; r.progress == nil {
+		return nil, nil
+	}
+	if r.changeAt = r.firstTrigger(); math.IsNaN(r.changeAt) && r.To == r.nextChange() {
+		r.changeAt = r.To
+	}
+	if !math.IsNaN(r.changeAt) {
+		if r.To = math.Nextafter(r.changeAt, math.Inf(-1)); r.To < r.From {
+			return r.Next()
+		}
+	}
+	return nil, nil
+}
+
+func (r *Run) nextChange() float64 { return min(r.nextKnot, r.nextTimer()) }
+
+// change does all that is due at t, to the state in r.state.
+func (r *Run) change(t float64) error {
+	r.followSeries(t)
+	if err := r.fireAll(t); err != nil {
+		return err
+	}
+	r.Solver.Jump(t, r.state, r.values, r.nextChange())
+	r.From, r.To, r.changeAt = t, t, math.NaN()
+	return nil
+}
+
+// followSeries sets the hidden parameters for the stretch that begins at t. A
+// schedule comes after any series that its entries use.
+func (r *Run) followSeries(t float64) {
+	r.nextKnot = math.Inf(1)
+	for k, s := range r.series {
+		if r.points[k].Times == nil || slices.ContainsFunc(s.knots, r.changes) {
+			schedule, at := *s.Series, r.g.Evaluator(graph.Point{Params: r.values, Time: t}.Input)
+			schedule.Knots = nil
+			for pair := range slices.Chunk(s.knots, 2) {
+				schedule.Knots = append(schedule.Knots, model.Knot{Time: pair[0], Value: pair[1]})
+			}
+			r.points[k] = schedule.Evaluate(at.Value)
+		}
+		value, slope, next := r.points[k].Piece(t, s.Series.Linear)
+		if r.values[s.hidden], r.values[s.hidden+1], r.values[s.hidden+2] = value, slope, t; next < len(r.points[k].Times) {
+			r.nextKnot = min(r.nextKnot, r.points[k].Times[next])
+		}
+	}
+	r.current.Bind(r.values)
+}

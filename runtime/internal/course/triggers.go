@@ -1,0 +1,117 @@
+package course
+
+import (
+	"math"
+
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+)
+
+// triggers watches the conditions of the events that have `when`.
+type triggers struct {
+	conditions *kernel.Machine
+	owners     []int  // the event of each
+	holds      []bool // as last seen
+	samples    [3][]float64
+	boxes      []graph.Interval // of the states
+	room       []graph.Interval
+}
+
+func (r *Run) armTriggers() {
+	n := len(r.state)
+	r.conditions = r.code.triggers.Machine(r.values)
+	r.samples, r.boxes, r.room = [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}, make([]graph.Interval, n), make([]graph.Interval, r.code.pieces.Len())
+	for k, e := range r.events {
+		if e.When != nil {
+			// One that must not fire at the start is taken to have held before it.
+			r.owners, r.holds = append(r.owners, k), append(r.holds, !e.AtStart)
+		}
+	}
+}
+
+// newlyTrue appends the events whose conditions have turned true in r.state.
+func (r *Run) newlyTrue(t float64, events []int) []int {
+	r.conditions.Bind(r.values)
+	for k, v := range r.conditions.At(t, r.state) {
+		if v != 0 && !r.holds[k] {
+			events = append(events, r.owners[k])
+		}
+		r.holds[k] = v != 0
+	}
+	return events
+}
+
+// differs reports whether any condition at t is not as last seen.
+func (r *Run) differs(t float64) bool {
+	r.Solver.At(t, r.conditions.States)
+	r.conditions.Run(t)
+	for k, v := range r.conditions.Out {
+		if (v != 0) != r.holds[k] {
+			return true
+		}
+	}
+	return false
+}
+
+// firstTrigger returns the first time in the solver's last step at which a
+// condition turns true, or NaN. It notes those that turn false on the way.
+func (r *Run) firstTrigger() float64 {
+	const mostCrossings = 1000 // beyond that, they are rounding
+	t := r.From
+	for crossing := 0; len(r.holds) > 0 && crossing < mostCrossings; crossing++ {
+		if crossing > 0 || !r.differs(t) {
+			if t = r.firstChange(t, r.To, 0); math.IsNaN(t) {
+				break
+			}
+			r.differs(t)
+		}
+		for k, v := range r.conditions.Out {
+			if v != 0 && !r.holds[k] {
+				return t
+			}
+		}
+		for k, v := range r.conditions.Out {
+			r.holds[k] = v != 0
+		}
+	}
+	return math.NaN()
+}
+
+// firstChange bisects wherever the conditions differ at the end, or cannot be shown
+// to stay as they are. So it finds a crossing that is undone within the same step.
+func (r *Run) firstChange(from, to float64, depth int) float64 {
+	const deepestDoubt = 12
+	middle := from + (to-from)/2
+	switch differs := r.differs(to); {
+	case differs && (middle <= from || middle >= to):
+		return to
+	case !differs && (depth >= deepestDoubt || to <= from || r.staysAsItIs(from, to)):
+		return math.NaN()
+	}
+	if t := r.firstChange(from, middle, depth+1); !math.IsNaN(t) {
+		return t
+	}
+	return r.firstChange(middle, to, depth+1)
+}
+
+// staysAsItIs bounds each state by three of its values, with a margin for how it
+// bends. Within one step that the solver has accepted, it cannot bend much more.
+func (r *Run) staysAsItIs(from, to float64) bool {
+	for k, sample := range r.samples {
+		r.Solver.At(from+(to-from)*float64(k)/2, sample)
+	}
+	for _, i := range r.code.watched {
+		a, b, c := r.samples[0][i], r.samples[1][i], r.samples[2][i]
+		margin := math.Abs(b-(a+c)/2) + 0.05*math.Abs(c-a)
+		r.boxes[i] = graph.Interval{Low: min(a, b, c) - margin, High: max(a, b, c) + margin}
+	}
+	return r.code.pieces.OnePiece(func(kind graph.Kind, index int) graph.Interval {
+		switch kind {
+		case graph.Param:
+			return graph.Exactly(r.values[index])
+		case graph.State:
+			return r.boxes[index]
+		}
+		return graph.Interval{Low: from, High: to}
+	}, r.room)
+}

@@ -1,0 +1,140 @@
+package spec
+
+import (
+	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+
+	"epirun/internal/calendar"
+	"epirun/internal/diag"
+	"epirun/internal/table"
+	"epirun/internal/tree"
+)
+
+const maxTableSize = 1 << 30
+
+var (
+	fileKeys   = []string{"file", "column", "sheet", "decimal"}
+	sourceKeys = slices.Concat(fileKeys, []string{"time", "dates", "schedule", "interpolate"})
+)
+
+// hasSource reports whether a map gives its value by a file or a schedule.
+func hasSource(n *yaml.Node) bool {
+	for pair := range slices.Chunk(n.Content, 2) {
+		if n.Kind == yaml.MappingNode && (pair[0].Value == "file" || pair[0].Value == "schedule") {
+			return true
+		}
+	}
+	return false
+}
+
+// sourced reads the keys of a file or a schedule. N is the map that holds them.
+func (r *reader) sourced(n *yaml.Node, f fields, what string) tree.Value {
+	v, before := tree.Value{At: r.at(n), Linear: r.word(f["interpolate"], "interpolate", "step", "linear") == "linear"}, len(r.faults)
+	refuse := func(keys []string, reason string) {
+		for _, key := range keys {
+			if f[key] != nil {
+				r.faults.Add(r.at(f[key]), diag.UnknownKey, key+" "+reason, "remove one of the two")
+			}
+		}
+	}
+	refuse([]string{"value", "initial"}, "cannot stand beside a file or a schedule")
+	if f["schedule"] == nil {
+		if v.File = r.file(f); v.File != nil && f["time"] == nil && f["interpolate"] != nil {
+			r.faults.Add(r.at(f["interpolate"]), diag.MissingKey, "there is nothing to interpolate without a column of times", "name it, as in `time: date`")
+		}
+		if v.File != nil && len(r.faults) == before {
+			v.Form, v.At = tree.FromFile, v.File.Path
+		}
+		return v
+	}
+	refuse(slices.Concat(fileKeys, []string{"time", "dates"}), "cannot stand beside a schedule")
+	for _, e := range r.entries(f["schedule"], "a schedule", "schedule: {0: 0.3, 30: 0.1}") {
+		v.Labels, v.Items = append(v.Labels, e.key), append(v.Items, r.value(e.value, what))
+	}
+	if len(v.Items) == 0 && len(r.faults) == before {
+		r.faults.Add(v.At, diag.MissingKey, "this schedule is empty", "give times with their values, as in {0: 0.3, 30: 0.1}")
+	}
+	if len(r.faults) == before {
+		v.Form, v.At = tree.Schedule, v.Labels[0]
+	}
+	return v
+}
+
+type tableKey struct {
+	path, sheet, wanted string
+	decimal             byte
+	order               calendar.Order
+}
+
+// file reads the table that the keys name, once for all who name it alike. It returns nil after a fault.
+func (r *reader) file(f fields) *tree.File {
+	file := &tree.File{Path: r.text(f["file"], "file"), Column: r.text(f["column"], "column"), Time: r.text(f["time"], "time")}
+	options := table.Options{
+		Sheet:   r.text(f["sheet"], "sheet").String(),
+		Decimal: map[string]byte{"point": '.', "comma": ','}[r.word(f["decimal"], "decimal", "point", "comma")],
+		Order:   map[string]calendar.Order{"day-first": calendar.DayFirst, "month-first": calendar.MonthFirst}[r.word(f["dates"], "dates", "day-first", "month-first")],
+	}
+	if !file.Path.Given() {
+		return nil
+	}
+	for _, name := range []diag.Text{file.Column, file.Time} {
+		if name.Given() {
+			options.Wanted = append(options.Wanted, name.String())
+		}
+	}
+	path := filepath.FromSlash(strings.ReplaceAll(file.Path.String(), `\`, "/"))
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(r.source.Name), path)
+	}
+	key := tableKey{path, options.Sheet, strings.Join(options.Wanted, "\n"), options.Decimal, options.Order}
+	if _, done := r.tables[key]; !done {
+		r.tables[key] = r.readTable(file.Path, path, options)
+	}
+	if file.Table = r.tables[key]; file.Table == nil {
+		return nil
+	}
+	return file
+}
+
+func (r *reader) readTable(at diag.Text, path string, options table.Options) *table.Table {
+	data, err := readFile(path, maxTableSize, "it is relative to the spec")
+	if list, failed := errors.AsType[diag.List](err); failed {
+		r.faults.Add(at, list[0].Code, path+": "+list[0].Message, list[0].Remedy)
+		return nil
+	}
+	t, fault := table.Read(path, data, options)
+	if fault != nil {
+		r.faults.AddPlaced(*fault)
+	}
+	return t
+}
+
+// labelsFrom lists the distinct entries of a column, the first if none is named, in the file's order.
+func (r *reader) labelsFrom(f fields) (labels []diag.Text) {
+	file := r.file(f)
+	if file == nil {
+		return nil
+	}
+	column, fault := 0, (*diag.Diagnostic)(nil)
+	if file.Column.Given() {
+		column, fault = file.Find(file.Column)
+	}
+	seen, place := map[string]bool{}, file.Path.Place()
+	for row := 0; fault == nil && row < file.Len(); row++ {
+		switch label := file.Cell(row, column); {
+		case label == "":
+			fault = file.Fault(row, column, "this row has no label", "fill it in, or remove the row")
+		case !seen[label]:
+			seen[label], labels = true, append(labels, r.source.Text(label, place.Line, place.Column))
+		}
+	}
+	if fault != nil {
+		r.faults.AddPlaced(*fault)
+		return nil
+	}
+	return labels
+}
