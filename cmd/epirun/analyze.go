@@ -15,7 +15,7 @@ func (a *app) analyzeCommand() *cobra.Command {
 		Example: "  epirun analyze specs/siqs.yaml\n  epirun analyze specs/siqs.yaml --scenario low-beta --json",
 		Args:    oneSpec,
 		RunE: func(command *cobra.Command, args []string) error {
-			m, err := load(args[0])
+			m, err := a.load(args[0])
 			if err != nil {
 				return err
 			}

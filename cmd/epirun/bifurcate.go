@@ -24,7 +24,7 @@ func (a *app) bifurcateCommand() *cobra.Command {
 			if len(vary) == 0 {
 				return badOption("no parameter to vary was given", "add one, as in --vary beta=0:2")
 			}
-			m, err := load(args[0])
+			m, err := a.load(args[0])
 			if err != nil {
 				return err
 			}

@@ -86,7 +86,7 @@ func (a *app) findSpecs(args []string) (paths []string) {
 
 // checkSpec also runs the model, so that a spec without claims is tested too.
 func (a *app) checkSpec(ctx context.Context, path string, strict bool) screen.Checked {
-	checked, options, shown := screen.Checked{Path: path}, a.options, len(a.shown)
+	checked, shown := screen.Checked{Path: path}, len(a.shown)
 	fail := func(err error) bool {
 		if err != nil {
 			a.fail(err)
@@ -94,10 +94,11 @@ func (a *app) checkSpec(ctx context.Context, path string, strict bool) screen.Ch
 		}
 		return err != nil
 	}
-	m, err := load(path)
+	m, err := a.load(path)
 	if fail(err) {
 		return checked
 	}
+	options := a.options
 	if checked.Results, err = runtime.Check(ctx, m, options); fail(err) {
 		return checked
 	}

@@ -4,10 +4,12 @@ import (
 	"errors"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/runtime"
@@ -15,9 +17,10 @@ import (
 
 // flags holds what several commands take.
 type flags struct {
-	options runtime.Options
-	json    bool
-	output  string
+	options     runtime.Options
+	json        bool
+	output      string
+	start, stop moment
 }
 
 // number is a flag that takes a finite number, and hands it to set.
@@ -45,11 +48,39 @@ func positive(field *float64) number {
 	}
 }
 
-func optional(field **float64) number {
-	return func(v float64) error {
-		*field = &v
-		return nil
+// moment is a flag that takes a number, or a date that must wait for the spec's calendar.
+type moment struct {
+	field **float64
+	date  *time.Time
+}
+
+func (m *moment) Set(text string) error {
+	if m.date = nil; !calendar.LooksLikeDate(text) {
+		return number(func(v float64) error {
+			*m.field = &v
+			return nil
+		}).Set(text)
 	}
+	date, fault := calendar.Parse(text)
+	if m.date = &date; fault != "" {
+		return errors.New(fault + "; write dates like 2020-03-31")
+	}
+	return nil
+}
+
+func (*moment) String() string { return "" }
+
+func (*moment) Type() string { return "TIME" }
+
+func (f *flags) setDates(c *calendar.Calendar) error {
+	for _, m := range []moment{f.start, f.stop} {
+		if m.date != nil && c == nil {
+			return badOption("a date was given, but the spec counts time in plain numbers", "give a number, or give the spec a start date")
+		} else if m.date != nil {
+			*m.field = new(c.Time(*m.date))
+		}
+	}
+	return nil
 }
 
 // addSetting adds the flags that change the model's values and span.
@@ -58,8 +89,9 @@ func (f *flags) addSetting(command *cobra.Command) {
 	set.SortFlags = false
 	set.StringVar(&o.Scenario, "scenario", "", "use the scenario with this `NAME`")
 	set.StringArrayVar(&o.Set, "set", nil, "change a parameter or an initial value, as `NAME=VALUE`; repeatable")
-	set.Var(optional(&o.Start), "start", "start the run at this time")
-	set.Var(optional(&o.Stop), "stop", "stop the run at this time")
+	f.start.field, f.stop.field = &o.Start, &o.Stop
+	set.Var(&f.start, "start", "start the run at this time or date")
+	set.Var(&f.stop, "stop", "stop the run at this time or date")
 	set.Var(positive(&o.Step), "step", "time between output rows")
 }
 
@@ -67,7 +99,7 @@ func (f *flags) addSetting(command *cobra.Command) {
 func (f *flags) addMethod(command *cobra.Command) {
 	set, o := command.Flags(), &f.options
 	set.SortFlags = false
-	set.StringVar(&o.Solver, "solver", "", "`METHOD`: auto, rk45 or rk4")
+	set.StringVar(&o.Solver, "solver", "", "`METHOD`: auto, rk45, rk4 or stiff")
 	set.Var(positive(&o.Dt), "dt", "the fixed step of rk4")
 	set.Var(positive(&o.RTol), "rtol", "relative tolerance of a step")
 	set.Var(positive(&o.ATol), "atol", "absolute tolerance of a step")

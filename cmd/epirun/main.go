@@ -18,6 +18,7 @@ import (
 	"epirun/cmd/epirun/internal/term"
 	"epirun/compiler"
 	"epirun/internal/diag"
+	"epirun/internal/model"
 	"epirun/runtime"
 	"epirun/spec"
 )
@@ -118,13 +119,18 @@ func oneSpec(command *cobra.Command, args []string) error {
 		"to change a value, write --set NAME=VALUE; to test several specs, use `epirun check`")
 }
 
-// load reads and compiles a spec. Its error holds the faults of both stages.
-func load(path string) (*compiler.Model, error) {
+// load reads and compiles a spec, and sets the options that need its calendar.
+// Its error holds the faults of both stages.
+func (a *app) load(path string) (*compiler.Model, error) {
 	s, err := spec.Load(path)
 	if s == nil {
 		return nil, err
 	}
-	return compiler.Compile(s)
+	m, err := compiler.Compile(s)
+	if err != nil {
+		return nil, err
+	}
+	return m, a.setDates((*model.Sealed)(m).Open().Calendar)
 }
 
 // show prints a diagnostic, unless an earlier run of the model has given it.

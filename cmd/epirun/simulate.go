@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"epirun/internal/calendar"
 	"epirun/runtime"
 )
 
@@ -21,7 +22,7 @@ func (a *app) simulateCommand() *cobra.Command {
 		Example: "  epirun simulate specs/sir.yaml -o run.csv\n  epirun simulate specs/siqs.yaml --column 'sum(I)' --column Rt --step 5",
 		Args:    oneSpec,
 		RunE: func(command *cobra.Command, args []string) error {
-			m, err := load(args[0])
+			m, err := a.load(args[0])
 			if err != nil {
 				return err
 			}
@@ -30,7 +31,7 @@ func (a *app) simulateCommand() *cobra.Command {
 				return err
 			}
 			if a.json {
-				return a.emit(writeJSON(tableJSON{table.Columns, table.Times, table.Rows}), args[0])
+				return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), table.Rows}), args[0])
 			}
 			return a.emit(writeCSV(table), args[0])
 		},
@@ -43,12 +44,25 @@ func (a *app) simulateCommand() *cobra.Command {
 type tableJSON struct {
 	Columns []string    `json:"columns"`
 	Times   []float64   `json:"t"`
+	Dates   []string    `json:"date"`
 	Rows    [][]float64 `json:"rows"`
+}
+
+// dates has the time of day only if some row needs it.
+func dates(table *runtime.Table) (texts []string) {
+	layout := calendar.Layout(table.Dates...)
+	for _, date := range table.Dates {
+		texts = append(texts, date.Format(layout))
+	}
+	return texts
 }
 
 func writeCSV(table *runtime.Table) func(io.Writer) error {
 	return func(w io.Writer) error {
-		header := []string{"t"}
+		header, dates := []string{"t"}, dates(table)
+		if dates != nil {
+			header = append(header, "date")
+		}
 		for _, name := range table.Columns {
 			// A spreadsheet would run -I as a formula. (-I) means the same to us.
 			if name = strings.TrimSpace(name); strings.IndexAny(name, "=+-@") == 0 {
@@ -62,7 +76,9 @@ func writeCSV(table *runtime.Table) func(io.Writer) error {
 		}
 		var line []byte
 		for k, row := range table.Rows {
-			line = appendExact(line[:0], table.Times[k])
+			if line = appendExact(line[:0], table.Times[k]); dates != nil {
+				line = append(append(line, ','), dates[k]...)
+			}
 			for _, v := range row {
 				line = appendExact(append(line, ','), v)
 			}

@@ -220,15 +220,19 @@ func mapped[From, To any](items []From, convert func(From) To) []To {
 }
 
 // names sets several formulas as a list in words.
-func (f *Figures) names(formulas []string) (p document.Paragraph) {
-	for i, formula := range formulas {
+func (f *Figures) names(formulas []string) document.Paragraph {
+	return joined(mapped(formulas, f.cell))
+}
+
+func joined(items []document.Paragraph) (p document.Paragraph) {
+	for i, item := range items {
 		switch {
-		case i > 0 && i == len(formulas)-1:
+		case i > 0 && i == len(items)-1:
 			p = append(p, plain(" and ")...)
 		case i > 0:
 			p = append(p, plain(", ")...)
 		}
-		p = append(p, f.math(formula))
+		p = append(p, item...)
 	}
 	return p
 }

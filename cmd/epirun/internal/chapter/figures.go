@@ -1,6 +1,7 @@
 package chapter
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"epirun/cmd/epirun/internal/study"
 	"epirun/cmd/epirun/internal/typeset"
 	"epirun/internal/diag"
+	"epirun/internal/model"
 	"epirun/runtime"
 )
 
@@ -58,17 +60,22 @@ func (f *Figures) Flows() (document.Figure, error) {
 	return document.Figure{Figure: layout.Figure(), Name: "flows", Caption: prose(caption)}, nil
 }
 
-func (f *Figures) timeLabel() figure.Label {
-	if unit := f.Span(f.Scenario).Unit; unit != "" {
-		return figure.Words("Time (" + unit + ")")
+func (f *Figures) timeAxis() figure.TimeAxis {
+	axis := figure.TimeAxis{Label: figure.Words("Time"), Calendar: f.Model.Calendar}
+	if unit := f.Span(f.Scenario).Unit; axis.Calendar != nil {
+		axis.Label = figure.Words("Date")
+	} else if unit != "" {
+		axis.Label = figure.Words("Time (" + unit + ")")
 	}
-	return figure.Words("Time")
+	return axis
 }
 
 // lines runs a scenario finely enough to draw.
 func (f *Figures) lines(scenario string, columns []string) ([]figure.Line, error) {
 	const samples = 1500
 	options, span := f.Options, f.Span(scenario)
+	// The samples are no rows of the user's, so an incidence is over their step, or else one unit.
+	options.Width = cmp.Or(options.Step, span.Step, 1)
 	options.Scenario, options.Step = scenario, (span.Stop-span.Start)/samples
 	table, err := runtime.Simulate(f.ctx, f.Compiled, columns, options)
 	if err != nil {
@@ -96,7 +103,34 @@ func (f *Figures) Series(columns []string) (document.Figure, error) {
 	if len(panels) > 1 {
 		caption += " Each panel has its own scale."
 	}
-	return document.Figure{Figure: figure.Series(f.timeLabel(), panels), Name: "series", Caption: prose(caption)}, nil
+	return document.Figure{Figure: figure.Series(f.timeAxis(), panels), Name: "series", Caption: prose(caption)}, nil
+}
+
+// Surveillance draws Rt, and the incidence of the first named flow of new infections.
+func (f *Figures) Surveillance() (document.Figure, error) {
+	const mostStates = 100 // each point of Rt is an eigenvalue problem
+	if f.R0 == nil || len(f.Model.States) > mostStates {
+		return document.Figure{}, cannotDraw("there is no Rt to draw", "")
+	}
+	columns, labels := []string{"Rt()"}, []figure.Label{figure.Math(new(typeset.Setter).Formula("R_t"))}
+	for _, named := range f.Model.Named {
+		if len(columns) == 1 && len(named.Flows) > 0 && !strings.Contains(named.Name, `"`) && slices.ContainsFunc(f.Model.Structure().Flows, func(flow model.Flow) bool {
+			return flow.New && flow.At == named.Flows[0].At
+		}) {
+			columns, labels = append(columns, `incidence("`+named.Name+`", 1)`), append(labels, figure.Words("Incidence"))
+		}
+	}
+	lines, err := f.lines(f.Scenario, columns)
+	if err != nil {
+		return document.Figure{}, err
+	}
+	var panels []figure.Panel
+	for k, line := range lines {
+		line.Label = labels[k]
+		panels = append(panels, figure.Panel{Label: labels[k], Lines: []figure.Line{line}})
+	}
+	caption := "The reproduction number along the run" + []string{".", ", and the new infections in the last unit of time."}[len(lines)-1]
+	return document.Figure{Figure: figure.Series(f.timeAxis(), panels), Name: "rt", Caption: prose(caption)}, nil
 }
 
 // Overlay draws each column in every scenario, or if there are none, the infected.
@@ -116,7 +150,7 @@ func (f *Figures) Overlay(columns []string) (document.Figure, error) {
 			panels[i] = figure.Panel{Label: labels[i], Lines: append(panels[i].Lines, line)}
 		}
 	}
-	return document.Figure{Figure: figure.Series(f.timeLabel(), panels), Name: "scenarios", Caption: prose("The scenarios side by side.")}, nil
+	return document.Figure{Figure: figure.Series(f.timeAxis(), panels), Name: "scenarios", Caption: prose("The scenarios side by side.")}, nil
 }
 
 // Phase draws a portrait in the given states, or if there are none, the two that matter most.
@@ -135,6 +169,9 @@ func (f *Figures) Phase(axes []string) (document.Figure, error) {
 		caption = append(caption, prose(" The arrows give the direction of change, and the broken lines are the nullclines.")...)
 	default:
 		caption = append(caption, prose(" The arrows and the nullclines take the other states to be at rest, so the runs need not follow them.")...)
+	}
+	if f.HeldAt != nil {
+		caption = append(caption, prose(" All but the runs is as it stands at the start.")...)
 	}
 	return document.Figure{Figure: figure.Phase(portrait, mapped(axes, f.label)), Name: "phase", Caption: caption}, nil
 }

@@ -24,6 +24,7 @@ func (w *writer) model() {
 	w.rates()
 	w.quantities("Compartment", "Start", m.States, w.Working.Initial)
 	w.quantities("Parameter", "Value", m.Params, w.Working.Params)
+	w.events()
 }
 
 // rates gives each state's equation, or for many strata, the flows as written.
@@ -110,7 +111,11 @@ func (w *writer) quantities(title, valueTitle string, list []model.Quantity, val
 		}
 		// A stratum's formula may have indices, which mean something only beside the whole name.
 		isWhole := q.Name == q.Group || end > first+1 && list[end-1].At == q.At
-		if isWhole && q.Graph.Reads(q.Node, graph.Param|graph.State) && !w.IsSet(q.Name) {
+		switch {
+		case w.IsSet(q.Name):
+		case q.Series != nil:
+			row[2] = w.series(q.Formula)
+		case isWhole && q.Graph.Reads(q.Node, graph.Param|graph.State):
 			row[2] = w.cell(q.At.OneLine())
 		}
 		table.Rows, first = append(table.Rows, row), end

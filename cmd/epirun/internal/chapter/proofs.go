@@ -26,6 +26,9 @@ func (w *writer) wholeRuns() {
 		w.totals()
 		return
 	}
+	if w.HeldAt != nil && (len(w.Events(w.Scenario)) > 0 || w.hasSeries()) {
+		w.say("What follows takes the parameters as constant, so it holds between one change or event and the next, and not across them.")
+	}
 	w.positivity(proofs.Positive)
 	w.totals()
 	for k, region := range proofs.Regions[:min(len(proofs.Regions), 6)] {

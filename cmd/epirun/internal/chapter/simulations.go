@@ -7,6 +7,7 @@ import (
 
 	"epirun/cmd/epirun/internal/document"
 	"epirun/cmd/epirun/internal/study"
+	"epirun/internal/diag"
 	"epirun/runtime"
 )
 
@@ -17,6 +18,9 @@ func (w *writer) simulations() {
 		return
 	}
 	w.show(w.Series(nil))
+	if f, err := w.Surveillance(); err == nil {
+		w.add(f)
+	}
 	for k, axes := range w.portraits() {
 		f, err := w.Phase(axes)
 		if k > 0 {
@@ -28,7 +32,7 @@ func (w *writer) simulations() {
 		return
 	}
 	w.subsection("Scenarios")
-	table := document.Table{Align: "lwrlrrr", Head: headings("Scenario", "Changes", "R0", "Outlook", "Peak", "at t", "End")}
+	table := document.Table{Align: "lwrlrrr", Head: headings("Scenario", "Changes", "R0", "Outlook", "Peak", "When", "End")}
 	for _, c := range w.Scenarios {
 		row := make([]document.Paragraph, len(table.Head))
 		row[0], row[1], row[3] = plain(c.Scenario), w.changes(c.Scenario), plain(c.Outlook().Brief)
@@ -36,7 +40,7 @@ func (w *writer) simulations() {
 			row[2] = w.numeral(study.Beside(c.R0.Value, 1))
 		}
 		if c.Course != nil {
-			copy(row[4:], mapped([]float64{c.Course.Peak, c.Course.PeakTime, c.Course.Final}, func(v float64) document.Paragraph { return w.numeral(study.Digits(v, 4)) }))
+			row[4], row[5], row[6] = w.numeral(study.Digits(c.Course.Peak, 4)), plain(w.Time(c.Course.PeakTime)), w.numeral(study.Digits(c.Course.Final, 4))
 		}
 		table.Rows = append(table.Rows, row)
 	}
@@ -48,14 +52,17 @@ func (w *writer) changes(scenario string) document.Paragraph {
 	const most = 8
 	number, _ := w.Model.FindScenario(scenario) // it has been run
 	set := w.Model.Scenarios[number].Set
-	var changes []string
+	var changes []document.Paragraph
 	for _, o := range set[:min(len(set), most)] {
-		changes = append(changes, w.Model.Quantity(o.Kind, o.Index).Name+" == "+o.At.OneLine())
+		changes = append(changes, w.assignment(o))
 	}
-	if p := w.names(changes); len(set) <= most {
-		return p
+	if len(set) > most {
+		changes = append(changes, plain(fmt.Sprintf("%d more", len(set)-most)))
 	}
-	return append(w.names(changes), plain(fmt.Sprintf(", and %d more", len(set)-most))...)
+	if own := len(w.Events(scenario)) - len(w.Events("base")); own > 0 {
+		changes = append(changes, plain(diag.Count(own, "event")+" of its own"))
+	}
+	return joined(changes)
 }
 
 func (w *writer) claims() {

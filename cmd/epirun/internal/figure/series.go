@@ -58,7 +58,7 @@ func ByScale(lines []Line) (panels []Panel) {
 }
 
 // Series stacks panels over one time axis. Lines with the same label look the same.
-func Series(time Label, panels []Panel) Figure {
+func Series(time TimeAxis, panels []Panel) Figure {
 	var labels []Label
 	plots, keys := make([][]*plot.Plot, len(panels)), make([][]key, len(panels))
 	height, strip := vg.Length(220), vg.Length(0)
@@ -68,7 +68,10 @@ func Series(time Label, panels []Panel) Figure {
 	for k, panel := range panels {
 		p := newPlot("", panel.Label)
 		if k == len(panels)-1 {
-			p.X.Label.Text = string(time)
+			p.X.Label.Text = string(time.Label)
+		}
+		if time.Calendar != nil {
+			p.X.Tick.Marker = time
 		}
 		start, stop, low, high := panel.Lines[0].Times[0], panel.Lines[0].Times[0], 0.0, 0.0
 		for _, line := range panel.Lines {

@@ -93,9 +93,12 @@ func timeAxis(p *term.Page, s *study.Study, margin, width int) {
 	span := s.Span(s.Scenario)
 	p.Line(term.Faint.Of(strings.Repeat(" ", margin) + "└" + strings.Repeat(strings.Repeat("─", width/parts-1)+"┬", parts)))
 	labels := strings.Repeat(" ", margin-4) + "t ="
+	if s.Model.Calendar != nil {
+		labels = ""
+	}
 	for k := range parts + 1 {
-		label := study.Number(span.Start + (span.Stop-span.Start)*float64(k)/parts)
-		labels += strings.Repeat(" ", max(1, margin+k*(width/parts)-len(label)/2-len(labels))) + label
+		label := s.Time(span.Start + (span.Stop-span.Start)*float64(k)/parts)
+		labels += strings.Repeat(" ", max(1, min(margin+k*(width/parts)-len(label)/2, p.Width-len(label))-len(labels))) + label
 	}
 	p.Line(term.Faint.Of(labels))
 }

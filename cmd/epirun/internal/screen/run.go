@@ -105,7 +105,7 @@ func states(p *term.Page, s *study.Study) {
 }
 
 func scenarios(p *term.Page, s *study.Study) {
-	rows := [][]term.Span{styled(term.Bold, "Scenario", "R0", "outlook", "peak", "at t", "end")}
+	rows := [][]term.Span{styled(term.Bold, "Scenario", "R0", "outlook", "peak", "when", "end")}
 	for _, c := range s.Scenarios {
 		r0, outlook := "-", c.Outlook()
 		if c.R0 != nil {
@@ -117,7 +117,7 @@ func scenarios(p *term.Page, s *study.Study) {
 		}
 		row := append(styled(term.Plain, term.Shorten(c.Scenario, 28), r0), style.Of(outlook.Brief))
 		if c.Course != nil {
-			row = append(row, styled(term.Plain, study.Digits(c.Course.Peak, 4), study.Digits(c.Course.PeakTime, 4), study.Digits(c.Course.Final, 4))...)
+			row = append(row, styled(term.Plain, study.Digits(c.Course.Peak, 4), s.Time(c.Course.PeakTime), study.Digits(c.Course.Final, 4))...)
 		} else if c.Err != nil {
 			row = append(row, term.Red.Of("failed"))
 		}

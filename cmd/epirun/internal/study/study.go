@@ -118,6 +118,12 @@ func (s *Study) IsSet(name string) bool {
 	return slices.ContainsFunc(s.Working.Overrides, func(o model.Override) bool { return s.Model.Quantity(o.Kind, o.Index).Name == name })
 }
 
+// Events returns those of a scenario.
+func (s *Study) Events(scenario string) []model.Event {
+	number, _ := s.Model.FindScenario(scenario) // the runtime has found it before
+	return s.Model.Scenarios[number].Events
+}
+
 // Span returns the time that a scenario's run covers.
 func (s *Study) Span(scenario string) model.Time {
 	number, _ := s.Model.FindScenario(scenario) // the runtime has found it before

@@ -60,7 +60,7 @@ func (s *Study) Headline() string {
 	meaning := s.Outlook().Meaning
 	switch {
 	case s.R0 != nil && s.HeldAt != nil:
-		return fmt.Sprintf("R0 = %s at t = %s: if the rates stay so, %s.", Beside(s.R0.Value, 1), Number(*s.HeldAt), meaning)
+		return fmt.Sprintf("R0 = %s %s: if nothing changes, %s.", Beside(s.R0.Value, 1), s.At(*s.HeldAt), meaning)
 	case s.R0 != nil:
 		return fmt.Sprintf("R0 = %s: %s.", Beside(s.R0.Value, 1), meaning)
 	case meaning != "":
@@ -108,7 +108,7 @@ func (s *Study) Story() string {
 	if name := s.InfectedGroup().Name; len(name) <= 30 {
 		subject += " (" + name + ")"
 	}
-	end := fmt.Sprintf("%s at t = %s", Digits(c.Final, 4), Number(span.Stop))
+	end := Digits(c.Final, 4) + " " + s.At(span.Stop)
 	switch near := 1e-4 * math.Abs(c.Peak); {
 	case c.Peak == 0 && c.Final == 0:
 		return "In this run nobody is infected: give an infected compartment an initial value above 0."
@@ -119,7 +119,7 @@ func (s *Study) Story() string {
 	case c.Peak-c.Final <= 100*near:
 		return fmt.Sprintf("In this run %s rises from %s to %s.", subject, Digits(c.Start, 4), end)
 	}
-	return fmt.Sprintf("In this run %s rises from %s to a peak of %s at t = %s, and is %s.", subject, Digits(c.Start, 4), Digits(c.Peak, 4), Digits(c.PeakTime, 4), end)
+	return fmt.Sprintf("In this run %s rises from %s to a peak of %s %s, and is %s.", subject, Digits(c.Start, 4), Digits(c.Peak, 4), s.At(c.PeakTime), end)
 }
 
 var origins = map[string]string{
@@ -143,7 +143,11 @@ func (s *Study) Notes() (notes []string) {
 		add("Births into " + state + " count as movement and not as new infections, which changes R0 but not its threshold. To count them, write them under `flows` with `new: true`.")
 	}
 	if s.HeldAt != nil {
-		add("Rates that change in time are held at t = " + Number(*s.HeldAt) + " for R0 and the equilibria.")
+		note := "For R0 and the equilibria, rates that change in time are held at their values " + s.At(*s.HeldAt)
+		if len(s.Events(s.Scenario)) > 0 {
+			note += ", and events are left out"
+		}
+		add(note + ".")
 	}
 	missing := []*spec.Diagnostic{s.NoDiseaseFree, s.NoSearch}
 	for i, e := range s.Equilibria {
@@ -211,6 +215,22 @@ func (s *Study) EquilibriumName(index int) string {
 	return kind
 }
 
+// Time writes a time briefly: as a date if the model has a calendar.
+func (s *Study) Time(t float64) string {
+	if s.Model.Calendar != nil {
+		return s.Model.When(t)
+	}
+	return Number(t)
+}
+
+// At writes a time as part of a sentence.
+func (s *Study) At(t float64) string {
+	if s.Model.Calendar != nil {
+		return "on " + s.Time(t)
+	}
+	return "at t = " + s.Time(t)
+}
+
 // Title is the model's name, with its title if it has one.
 func (s *Study) Title() string {
 	if s.Model.Title == "" {
@@ -231,6 +251,9 @@ func Reason(err error) string {
 func (s *Study) Subtitle() string {
 	span := s.Span(s.Scenario)
 	parts := []string{diag.Count(len(s.Model.States), "state"), strings.TrimSpace(fmt.Sprintf("t from %s to %s %s", Number(span.Start), Number(span.Stop), span.Unit))}
+	if s.Model.Calendar != nil {
+		parts[1] = s.Time(span.Start) + " to " + s.Time(span.Stop)
+	}
 	if s.Scenario != "base" {
 		parts = append(parts, "scenario "+s.Scenario)
 	}
