@@ -26,6 +26,29 @@ func run(b *testing.B, name string, args ...string) string {
 	return string(out)
 }
 
+func load(b *testing.B, path string) *compiler.Model {
+	s, err := spec.Load(path)
+	if err != nil {
+		b.Fatal(err)
+	}
+	m, err := compiler.Compile(s)
+	if err != nil {
+		b.Fatal(err)
+	}
+	return m
+}
+
+func numbers(b *testing.B, text string) (values []float64) {
+	for word := range strings.FieldsSeq(text) {
+		v, err := strconv.ParseFloat(word, 64)
+		if err != nil {
+			b.Fatalf("%v in %.500s", err, text)
+		}
+		values = append(values, v)
+	}
+	return values
+}
+
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 // finalError is the largest relative error against SciPy's DOP853 at rtol 1e-13.
@@ -55,14 +78,8 @@ func BenchmarkSolve(b *testing.B) {
 	const solves = 2000
 	peer := filepath.Join(b.TempDir(), "odeint")
 	run(b, "g++", "-O3", "-march=native", "-o", peer, "peers/siqs_odeint.cpp")
-	s, err := spec.Load("../specs/siqs.yaml")
-	if err != nil {
-		b.Fatal(err)
-	}
-	m, err := compiler.Compile(s)
-	if err != nil {
-		b.Fatal(err)
-	}
+	m := load(b, "../specs/siqs.yaml")
+	var err error
 	var ours, theirs, ratios, printed []float64
 	var table *runtime.Table
 	for b.Loop() {
@@ -73,14 +90,7 @@ func BenchmarkSolve(b *testing.B) {
 			}
 		}
 		seconds := time.Since(start).Seconds()
-		printed = nil
-		for word := range strings.FieldsSeq(run(b, peer, strings.Fields(strconv.Itoa(solves)+" 1e-8 1e-10 2 0.2 0.5 0.5 0.4 1.2 0.1 2 0.9 0.1 0.3")...)) {
-			v, err := strconv.ParseFloat(word, 64)
-			if err != nil {
-				b.Fatal(err)
-			}
-			printed = append(printed, v)
-		}
+		printed = numbers(b, run(b, peer, strings.Fields(strconv.Itoa(solves)+" 1e-8 1e-10 2 0.2 0.5 0.5 0.4 1.2 0.1 2 0.9 0.1 0.3")...))
 		ours, theirs, ratios = append(ours, seconds), append(theirs, printed[0]), append(ratios, seconds/printed[0])
 	}
 	b.ReportMetric(0, "ns/op")
