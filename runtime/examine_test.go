@@ -25,7 +25,7 @@ func examine(t *testing.T, m *compiler.Model, options runtime.Options) (*runtime
 
 func fromTestdata(t *testing.T, name string) *compiler.Model {
 	t.Helper()
-	return compileText(t, readFile(t, "../testdata/"+name+".yaml"))
+	return compileFile(t, "../testdata/"+name+".yaml")
 }
 
 func TestR0FormulasReadAsTextbooksHaveThem(t *testing.T) {
@@ -168,7 +168,7 @@ flows:
 
 func TestRouthTablesAgreeWithTheEigenvalues(t *testing.T) {
 	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/analysis/*.yaml", "../testdata/models/*.yaml") {
-		e, _ := examine(t, compileText(t, readFile(t, path)), runtime.Options{})
+		e, _ := examine(t, compileFile(t, path), runtime.Options{})
 		for _, point := range e.Equilibria {
 			if point.NoStability == nil && (point.Routh == nil || point.Routh.Stable != (point.Stability == "stable")) {
 				t.Errorf("%s: %s with the eigenvalues %v, but the table is %+v", filepath.Base(path), point.Stability, point.Eigenvalues, point.Routh)

@@ -13,7 +13,13 @@ import (
 
 func compileText(t testing.TB, text string) *compiler.Model {
 	t.Helper()
-	s, err := spec.Parse("test.yaml", []byte(text))
+	return compileAs(t, "test.yaml", text)
+}
+
+// compileAs takes text for the content of a path, from which those of its tables start.
+func compileAs(t testing.TB, path, text string) *compiler.Model {
+	t.Helper()
+	s, err := spec.Parse(path, []byte(text))
 	if err != nil {
 		t.Fatalf("%v\nin\n%s", err, text)
 	}
@@ -35,7 +41,34 @@ func readFile(t testing.TB, path string) string {
 
 func shipped(t testing.TB, name string) *compiler.Model {
 	t.Helper()
-	return compileText(t, readFile(t, "../specs/"+name+".yaml"))
+	return compileFile(t, "../specs/"+name+".yaml")
+}
+
+func compileFile(t testing.TB, path string) *compiler.Model {
+	t.Helper()
+	return compileAs(t, path, readFile(t, path))
+}
+
+// outside returns a path in the folder of outside data, which is not part of the repository.
+func outside(t *testing.T, name string) string {
+	t.Helper()
+	path, err := filepath.Abs(filepath.Join("../../shared", name))
+	if err == nil {
+		_, err = os.Stat(path)
+	}
+	if err != nil && os.Getenv("CI") != "" {
+		t.Fatal(err)
+	} else if err != nil {
+		t.Skip(err)
+	}
+	return path
+}
+
+// skipIfShort leaves out sequential numerics, in which the race detector has nothing to find.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 }
 
 func glob(t *testing.T, patterns ...string) (paths []string) {

@@ -36,6 +36,7 @@ func readReferences(t *testing.T) (references []reference) {
 }
 
 func TestPapersMatchTheReference(t *testing.T) {
+	skipIfShort(t)
 	for _, want := range readReferences(t) {
 		m := shipped(t, want.Spec)
 		for _, options := range everyMethod {
@@ -88,9 +89,9 @@ func (want *referencePoint) compare(t *testing.T, states []string, got runtime.E
 	}
 }
 
-func expectChecksPass(t *testing.T, text string, options runtime.Options) {
+func expectChecksPass(t *testing.T, m *compiler.Model, options runtime.Options) {
 	t.Helper()
-	results, err := runtime.Check(t.Context(), compileText(t, text), options)
+	results, err := runtime.Check(t.Context(), m, options)
 	if err != nil || len(results) == 0 {
 		t.Fatalf("%d checks ran: %v", len(results), err)
 	}
@@ -103,30 +104,33 @@ func expectChecksPass(t *testing.T, text string, options runtime.Options) {
 
 // The claims in these files come from closed forms and from papers.
 func TestClaimsHold(t *testing.T) {
-	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/core/*.yaml", "../testdata/cases/analysis/*.yaml", "../testdata/models/*.yaml") {
+	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/core/*.yaml", "../testdata/cases/analysis/*.yaml", "../testdata/cases/time/*.yaml", "../testdata/models/*.yaml") {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
-			for _, options := range []runtime.Options{everyMethod[0], everyMethod[3]} {
-				expectChecksPass(t, readFile(t, path), options)
+			expectChecksPass(t, compileFile(t, path), everyMethod[0])
+			if !testing.Short() {
+				expectChecksPass(t, compileFile(t, path), everyMethod[3])
 			}
 		})
 	}
 }
 
 func TestClaimsHoldWithTheInfectedInferred(t *testing.T) {
+	skipIfShort(t)
 	listed := regexp.MustCompile(`(?m)^infected:.*\n`)
 	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/core/*.yaml") {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
-			expectChecksPass(t, listed.ReplaceAllString(readFile(t, path), ""), runtime.Options{})
+			expectChecksPass(t, compileAs(t, path, listed.ReplaceAllString(readFile(t, path), "")), runtime.Options{})
 		})
 	}
 }
 
 func TestFiniteDifferencesMatchExactJacobians(t *testing.T) {
+	skipIfShort(t)
 	for _, path := range glob(t, "../specs/*.yaml", "../testdata/cases/core/*.yaml", "../testdata/models/*.yaml") {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			m := compileText(t, readFile(t, path))
+			m := compileFile(t, path)
 			exact, fd := analyze(t, m, everyMethod[0]), analyze(t, m, everyMethod[1])
 			if len(exact.Equilibria) != len(fd.Equilibria) {
 				t.Fatalf("%d equilibria against %d", len(exact.Equilibria), len(fd.Equilibria))
@@ -151,7 +155,7 @@ func TestFiniteDifferencesMatchExactJacobians(t *testing.T) {
 
 func TestBackendsGiveTheSameRun(t *testing.T) {
 	for _, path := range glob(t, "../specs/*.yaml", "../testdata/models/*.yaml") {
-		m := compileText(t, readFile(t, path))
+		m := compileFile(t, path)
 		native, err := runtime.Simulate(t.Context(), m, nil, runtime.Options{Backend: "native"})
 		if err != nil {
 			t.Fatal(err)
@@ -160,5 +164,38 @@ func TestBackendsGiveTheSameRun(t *testing.T) {
 		if err != nil || !slices.EqualFunc(native.Rows, portable.Rows, slices.Equal) {
 			t.Errorf("%s: the runs differ (%v)", path, err)
 		}
+	}
+}
+
+func TestClaimsHoldWithTheStiffMethod(t *testing.T) {
+	skipIfShort(t)
+	for _, path := range glob(t, "../testdata/cases/core/*.yaml", "../testdata/cases/time/*.yaml", "../testdata/models/*.yaml") {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			expectChecksPass(t, compileFile(t, path), runtime.Options{Solver: "stiff"})
+		})
+	}
+}
+
+func TestAModelFromPublishedTables(t *testing.T) {
+	expectChecksPass(t, compileFile(t, outside(t, "cases/time/indonesia-by-age.yaml")), runtime.Options{})
+}
+
+// A step series of a column, added up over time, gives sums that can be read off the files.
+func TestPublishedSeriesLoad(t *testing.T) {
+	for _, c := range []struct {
+		file, keys, time string
+		want             float64
+	}{
+		{"boarding_school_1978.csv", "time: date, column: in_bed", "start: 1978-01-22, stop: 2", 3 + 8},
+		{"boarding_school_1978_epimdr.csv", "time: day, column: cases", "start: 1, stop: 3", 3 + 8},
+		{"bombay_plague_1905.csv", "time: week, column: mort", "start: 1, stop: 3", 4 + 10},
+		{"dpc-covid19-ita-andamento-nazionale.csv", "time: data, column: nuovi_positivi", "start: 2020-02-24, stop: 2", 221*1.75 + 93*0.25},
+		{"eyam_plague_1666.csv", "time: time, column: S", "stop: 1", (254 + 235) * 0.5},
+		{"measles_london_1944_1965.csv", "time: time, column: London", "start: 44, stop: 44.05", 180*0.03846154 + 271*0.01153846},
+		{"measles_niamey_2003.csv", "time: absweek, column: tot_cases", "start: 1, stop: 3", 11 + 12},
+	} {
+		text := fmt.Sprintf("time: {%s}\ncompartments: {x: 0}\nparameters:\n  p: {file: '%s', %s}\nequations: {x: p}", c.time, outside(t, "data/outbreaks/"+c.file), c.keys)
+		expectNear(t, c.file, eval(t, compileText(t, text), runtime.Options{}, "x")[0], c.want, 1e-9)
 	}
 }

@@ -76,7 +76,7 @@ func (r *reader) file(f fields) *tree.File {
 	options := table.Options{
 		Sheet:   r.text(f["sheet"], "sheet").String(),
 		Decimal: map[string]byte{"point": '.', "comma": ','}[r.word(f["decimal"], "decimal", "point", "comma")],
-		Order:   map[string]calendar.Order{"day-first": calendar.DayFirst, "month-first": calendar.MonthFirst}[r.word(f["dates"], "dates", "day-first", "month-first")],
+		Order:   map[string]calendar.Order{"day-first": calendar.DayFirst, "month-first": calendar.MonthFirst, "year-first": calendar.YearFirst}[r.word(f["dates"], "dates", "day-first", "month-first", "year-first")],
 	}
 	if !file.Path.Given() {
 		return nil
@@ -113,6 +113,8 @@ func (r *reader) readTable(at diag.Text, path string, options table.Options) *ta
 	return t
 }
 
+var totalLabels = []string{"total", "totals", "grandtotal", "allages", "jumlah"}
+
 // labelsFrom lists the distinct entries of a column, the first if none is named, in the file's order.
 func (r *reader) labelsFrom(f fields) (labels []diag.Text) {
 	file := r.file(f)
@@ -128,6 +130,8 @@ func (r *reader) labelsFrom(f fields) (labels []diag.Text) {
 		switch label := file.Cell(row, column); {
 		case label == "":
 			fault = file.Fault(row, column, "this row has no label", "fill it in, or remove the row")
+		case slices.Contains(totalLabels, table.Fold(label)):
+			fault = file.Fault(row, column, "this looks like a row of totals, which would be counted as one more group", "remove the row, or list the labels in the spec")
 		case !seen[label]:
 			seen[label], labels = true, append(labels, r.source.Text(label, place.Line, place.Column))
 		}

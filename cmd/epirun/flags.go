@@ -4,7 +4,6 @@ import (
 	"errors"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -51,21 +50,25 @@ func positive(field *float64) number {
 // moment is a flag that takes a number, or a date that must wait for the spec's calendar.
 type moment struct {
 	field **float64
-	date  *time.Time
+	text  string
 }
 
 func (m *moment) Set(text string) error {
-	if m.date = nil; !calendar.LooksLikeDate(text) {
-		return number(func(v float64) error {
-			*m.field = &v
-			return nil
-		}).Set(text)
+	if m.text = text; calendar.LooksLikeDate(text, true) && !m.isNumber() {
+		if _, fault := calendar.Parse(text); fault != "" {
+			return errors.New(fault + "; write dates like 2020-03-31")
+		}
+		return nil
 	}
-	date, fault := calendar.Parse(text)
-	if m.date = &date; fault != "" {
-		return errors.New(fault + "; write dates like 2020-03-31")
-	}
-	return nil
+	return number(func(v float64) error {
+		*m.field = &v
+		return nil
+	}).Set(text)
+}
+
+func (m *moment) isNumber() bool {
+	_, err := strconv.ParseFloat(m.text, 64)
+	return err == nil
 }
 
 func (*moment) String() string { return "" }
@@ -74,10 +77,12 @@ func (*moment) Type() string { return "TIME" }
 
 func (f *flags) setDates(c *calendar.Calendar) error {
 	for _, m := range []moment{f.start, f.stop} {
-		if m.date != nil && c == nil {
+		switch date, fault := calendar.Parse(m.text); {
+		case fault != "" || c == nil && m.isNumber():
+		case c == nil:
 			return badOption("a date was given, but the spec counts time in plain numbers", "give a number, or give the spec a start date")
-		} else if m.date != nil {
-			*m.field = new(c.Time(*m.date))
+		default:
+			*m.field = new(c.Time(date))
 		}
 	}
 	return nil

@@ -33,6 +33,9 @@ func reportedSpecs() []string {
 // needTool skips a test on a machine without the tool. In CI that is a failure.
 func needTool(t *testing.T, name string) string {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	path, err := exec.LookPath(name)
 	if err != nil && os.Getenv("CI") != "" {
 		t.Fatal(err)

@@ -16,6 +16,7 @@ const (
 	Unknown Order = iota
 	DayFirst
 	MonthFirst
+	YearFirst
 )
 
 // Spelling is a date as written, taken apart.
@@ -25,6 +26,7 @@ type Spelling struct {
 	// Ambiguous means that day and month are both numbers, before the year.
 	Ambiguous bool
 	dotted    bool
+	shortYear bool
 }
 
 // monthNames has the first letters of the months in English and in Indonesian.
@@ -35,11 +37,15 @@ var monthNames = map[string]int{
 
 var (
 	clockPattern = regexp.MustCompile(`(?i)[T ,]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?$`)
+	packedDate   = regexp.MustCompile(`^(1[5-9]|2[01])\d\d[01]\d[0-3]\d$`)
 	weekday      = regexp.MustCompile(`(?i)^(mon|tue|wed|thu|fri|sat|sun|senin|selasa|rabu|kamis|jumat|sabtu|minggu)[a-z]*\.?,? `)
 )
 
 // Read takes a date apart. It reports false for what is not spelt as one.
 func Read(text string) (s Spelling, ok bool) {
+	if len(text) == 8 && packedDate.MatchString(text) {
+		text = text[:4] + "-" + text[4:6] + "-" + text[6:]
+	}
 	if strings.Contains(text, ":") {
 		if text, s.clock, ok = cutClock(text); !ok {
 			return s, false
@@ -78,9 +84,7 @@ func Read(text string) (s Spelling, ok bool) {
 		s.day, s.month, s.year, yearDigits = numbers[0], numbers[1], numbers[2], digits[2]
 		s.Ambiguous, s.dotted = true, strings.Contains(text, ".")
 	}
-	if yearDigits == 2 { // as POSIX has it
-		s.year = 1969 + (s.year+31)%100
-	}
+	s.shortYear = yearDigits == 2
 	return s, yearDigits == 2 || yearDigits == 4
 }
 
@@ -117,27 +121,44 @@ func (s Spelling) Shows() Order {
 // NeedsOrder reports whether the two orders give different dates.
 func (s Spelling) NeedsOrder() bool { return s.Ambiguous && s.day != s.month }
 
-// Date reports false if there is no such day.
-func (s Spelling) Date(order Order) (time.Time, bool) {
+// MayStartWithYear reports whether a date is like 20/03/01, which may also be read from the year down.
+func (s Spelling) MayStartWithYear() bool { return s.Ambiguous && s.shortYear }
+
+// Date reports false if there is no such day. A year of two digits is the one nearest to near.
+func (s Spelling) Date(order Order, near int) (time.Time, bool) {
 	if s.Ambiguous && order == MonthFirst {
 		s.day, s.month = s.month, s.day
+	} else if s.MayStartWithYear() && order == YearFirst {
+		s.day, s.year = s.year, s.day
+	}
+	if s.shortYear {
+		s.year += (near - s.year + 50) / 100 * 100
 	}
 	date := time.Date(s.year, time.Month(s.month), s.day, 0, 0, 0, 0, time.UTC)
 	return date.Add(s.clock), date.Day() == s.day && int(date.Month()) == s.month && date.Year() == s.year
 }
 
-var looksLikeDate = regexp.MustCompile(`^(\d{4}([-/.])\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[ -]\pL{3,}\.?[ -]\d{4}|\pL{3,}\.? \d\d?,? \d{4})\b|^\d{4}-\d\d-\d\dT`)
+var (
+	looksLikeDate = regexp.MustCompile(`^(\d{4}([-/.])\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[ -]\pL{3,}\.?[ -]\d{4}|\pL{3,}\.? (\d\d?,? )?\d{4})\b|^\d{4}-\d\d(-\d\dT|$)`)
+	shortDate     = regexp.MustCompile(`^\d\d?[-/.](\d\d?|\pL{3,})[-/.]\d\d$`)
+)
 
-// LooksLikeDate reports whether text in a spec is meant as a date, and not as arithmetic.
-func LooksLikeDate(text string) bool { return looksLikeDate.MatchString(text) }
+// LooksLikeDate reports whether a time in a spec is meant as a date, and not as
+// arithmetic. Where there is a calendar, 20200331 and 3/31/20 are too.
+func LooksLikeDate(text string, hasCalendar bool) bool {
+	return looksLikeDate.MatchString(text) || hasCalendar && (packedDate.MatchString(text) || shortDate.MatchString(text))
+}
 
 // Parse reads one date that stands alone. Its fault is a clause that says what is wrong.
 func Parse(text string) (date time.Time, fault string) {
 	s, ok := Read(text)
+	if ok && s.shortYear {
+		return date, text + " does not give the year in full"
+	}
 	if ok && s.NeedsOrder() && s.Shows() == Unknown {
 		return date, text + " could have the day or the month first"
 	}
-	if date, exists := s.Date(s.Shows()); ok && exists {
+	if date, exists := s.Date(s.Shows(), 0); ok && exists {
 		return date, ""
 	}
 	return date, text + " is not a date"

@@ -69,7 +69,7 @@ func (t *Table) shownDecimal(column int) byte {
 }
 
 // decimal settles the mark of a cell: by the options, its column, the other
-// columns, and last by the custom that goes with the delimiter.
+// columns, and the custom that goes with the delimiter. It is 0 if the last two disagree.
 func (t *Table) decimal(row, column int) byte {
 	if t.options.Decimal != 0 {
 		return t.options.Decimal
@@ -83,15 +83,22 @@ func (t *Table) decimal(row, column int) byte {
 			shown = append(shown, mark)
 		}
 	}
+	var custom byte
 	switch cell := t.Cell(row, column); {
-	case len(shown) == 1 && t.delimiter != 0:
-		return shown[0]
-	case t.delimiter == ',' || t.delimiter == 0 && !strings.Contains(cell, ","), !strings.ContainsAny(cell, ".,"):
+	case !strings.ContainsAny(cell, ".,"):
 		return '.'
+	case t.delimiter == ',' || t.delimiter == 0 && !strings.Contains(cell, ","):
+		custom = '.'
 	case t.delimiter == ';' && !strings.Contains(cell, "."):
-		return ','
+		custom = ','
 	}
-	return 0
+	switch {
+	case len(shown) != 1 || t.delimiter == 0:
+		return custom
+	case custom == 0 || custom == shown[0]:
+		return shown[0]
+	}
+	return 0 // the other column may hold footnotes or versions
 }
 
 // Number returns the value of a cell.
@@ -100,6 +107,9 @@ func (t *Table) Number(row, column int) (float64, *diag.Diagnostic) {
 	cell := t.Cell(row, column)
 	if t.IsMissing(row, column) {
 		return 0, t.Fault(row, column, "this cell has no value", "fill it in")
+	}
+	if t.delimiter == 0 && strings.HasPrefix(cell, "=") {
+		return 0, t.Fault(row, column, "the value of this formula was never saved", "open the workbook in a spreadsheet program, and save it again")
 	}
 	mark := t.decimal(row, column)
 	if v, ok := parse(cell, mark); ok && mark != 0 {

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -97,6 +98,7 @@ func (t *Table) readText(text string) *diag.Diagnostic {
 	}
 	t.delimiter = findDelimiter(text)
 	for r := newReader(text, t.delimiter); ; {
+		from := r.InputOffset()
 		cells, err := r.Read()
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -104,6 +106,14 @@ func (t *Table) readText(text string) *diag.Diagnostic {
 			return t.fileFault("this cannot be read as a table: "+err.Error(), "check its quotes")
 		}
 		line, _ := r.FieldPos(0)
+		// A stray quote is forgiven, unless it swallows the rows below.
+		if slices.ContainsFunc(cells, func(cell string) bool { return strings.Contains(strings.TrimSpace(cell), "\n") }) {
+			strict := newReader(text[from:r.InputOffset()], t.delimiter)
+			strict.LazyQuotes = false
+			if _, err := strict.Read(); err != nil {
+				return &diag.Diagnostic{Place: diag.Place{File: t.Name, Line: line, Column: 1}, Code: diag.BadTable, Message: "a quote on this line is never closed", Remedy: "close it, or remove it"}
+			}
+		}
 		t.add(line, cells)
 	}
 }
@@ -135,6 +145,9 @@ func findDelimiter(text string) rune {
 func (t *Table) findHeader() *diag.Diagnostic {
 	const searched = 40
 	top := t.rows[:min(len(t.rows), searched)]
+	if len(t.rows) > 2 && lacksCorner(t.rows) {
+		t.rows[0].cells = slices.Insert(t.rows[0].cells, 0, "")
+	}
 	counts, usual := map[int]int{}, 0
 	for _, row := range t.rows[:min(len(t.rows), 5*searched)] {
 		if counts[len(row.cells)]++; counts[len(row.cells)] >= counts[usual] && len(row.cells) > 1 {
@@ -153,7 +166,7 @@ func (t *Table) findHeader() *diag.Diagnostic {
 		return t.fileFault("the table has no rows under a header", "give it a line of column names, and the values below")
 	}
 	t.Header, t.headerLine, t.rows = top[at].cells, top[at].line, t.rows[at+1:]
-	for last := len(t.rows) - 1; last > 0 && len(t.Header) > 1 && isNote(t.rows[last].cells); last-- {
+	for last := len(t.rows) - 1; last > 0 && isNote(t.rows[last].cells, len(t.Header)); last-- {
 		t.rows = t.rows[:last]
 	}
 	for row, r := range t.rows {
@@ -164,9 +177,19 @@ func (t *Table) findHeader() *diag.Diagnostic {
 	return nil
 }
 
-func isNote(cells []string) bool {
+// lacksCorner tells a matrix as R's write.table saves it: its header is just the labels of its rows.
+func lacksCorner(rows []record) bool {
+	header := rows[0].cells
+	return len(header) == len(rows)-1 && !slices.ContainsFunc(rows[1:], func(r record) bool {
+		return len(r.cells) != len(header)+1 || !slices.Contains(header, r.cells[0])
+	})
+}
+
+var noteMark = regexp.MustCompile(`(?i)^(sources?|notes?|sumber|catatan) ?:`)
+
+func isNote(cells []string, width int) bool {
 	_, isDate := calendar.Read(cells[0])
-	return len(cells) == 1 && strings.Contains(cells[0], " ") && strings.ContainsFunc(cells[0], unicode.IsLetter) && !isDate
+	return noteMark.MatchString(cells[0]) || width > 1 && len(cells) == 1 && strings.Contains(cells[0], " ") && strings.ContainsFunc(cells[0], unicode.IsLetter) && !isDate
 }
 
 var dashes = strings.NewReplacer("–", "-", "—", "-", "−", "-", "‑", "-", "_", " ")

@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"math"
 	"strconv"
 	"strings"
 
@@ -13,7 +14,7 @@ import (
 // numbers, or if there is a calendar, dates.
 func (t *Table) Times(column int, c *calendar.Calendar) ([]float64, *diag.Diagnostic) {
 	times := make([]float64, t.Len())
-	if _, isDate := t.spelling(0, column, c != nil); !isDate {
+	if _, isDate := calendar.Read(t.Cell(0, column)); !isDate || c == nil && strings.Trim(t.Cell(0, column), "0123456789") == "" {
 		for row := range times {
 			var fault *diag.Diagnostic
 			if times[row], fault = t.Number(row, column); fault != nil {
@@ -31,33 +32,42 @@ func (t *Table) Times(column int, c *calendar.Calendar) ([]float64, *diag.Diagno
 	spellings, order := make([]calendar.Spelling, t.Len()), t.options.Order
 	for row := range spellings {
 		var ok bool
-		if spellings[row], ok = t.spelling(row, column, true); !ok {
+		if spellings[row], ok = calendar.Read(t.Cell(row, column)); !ok {
 			return nil, t.notADate(row, column)
 		}
 		order = cmp.Or(order, spellings[row].Shows())
+	}
+	year := c.Date(0).Year()
+	if t.options.Order == calendar.Unknown && farthest(spellings, calendar.YearFirst, c) < min(farthest(spellings, calendar.DayFirst, c), farthest(spellings, calendar.MonthFirst, c)) {
+		return nil, t.Fault(0, column, t.Cell(0, column)+" could have the year first or last", "add `dates: year-first`, `dates: day-first` or `dates: month-first` beside `file`")
 	}
 	for row, s := range spellings {
 		if order == calendar.Unknown && s.NeedsOrder() {
 			return nil, t.Fault(row, column, t.Cell(row, column)+" could have the day or the month first, and no other row settles it", "add `dates: day-first` or `dates: month-first` beside `file`")
 		}
-		date, exists := s.Date(order)
-		if !exists {
+		date, exists := s.Date(order, year)
+		if !exists && s.Ambiguous {
 			return nil, t.Fault(row, column, "there is no date "+t.Cell(row, column)+", with day and month in the order of the other rows", "correct it, or write all dates like 2020-03-31")
+		} else if !exists {
+			return nil, t.Fault(row, column, "there is no date "+t.Cell(row, column), "correct it")
 		}
 		times[row] = c.Time(date)
 	}
 	return times, nil
 }
 
-func (t *Table) notADate(row, column int) *diag.Diagnostic {
-	return t.Fault(row, column, strconv.Quote(t.Cell(row, column))+" is neither a date nor a time", "write dates like 2020-03-31")
+// farthest returns how far from the start dates such as 20/03/01 reach, if all can be read in an order.
+func farthest(spellings []calendar.Spelling, order calendar.Order, c *calendar.Calendar) (distance float64) {
+	for _, s := range spellings {
+		date, exists := s.Date(order, c.Date(0).Year())
+		if !exists || !s.MayStartWithYear() {
+			return math.Inf(1)
+		}
+		distance = max(distance, math.Abs(c.Time(date)))
+	}
+	return distance
 }
 
-// spelling also takes 20200331 for a date, if the spec has a calendar.
-func (t *Table) spelling(row, column int, hasCalendar bool) (calendar.Spelling, bool) {
-	cell := t.Cell(row, column)
-	if number, err := strconv.Atoi(cell); err == nil && len(cell) == 8 && hasCalendar && number < 22000000 {
-		cell = cell[:4] + "-" + cell[4:6] + "-" + cell[6:]
-	}
-	return calendar.Read(cell)
+func (t *Table) notADate(row, column int) *diag.Diagnostic {
+	return t.Fault(row, column, strconv.Quote(t.Cell(row, column))+" is neither a date nor a time", "write dates like 2020-03-31, and remove any row of totals or units")
 }

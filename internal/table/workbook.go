@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/xuri/excelize/v2"
@@ -64,11 +65,14 @@ func (t *Table) addSheet(book *excelize.File, sheet string, rows [][]string) {
 	}
 	for i, cells := range rows {
 		for j, cell := range cells {
+			name, _ := excelize.CoordinatesToCellName(j+1, i+1) // the cell exists
+			if cell == "" {
+				cells[j] = unsavedFormula(book, sheet, name)
+			}
 			serial, err := strconv.ParseFloat(cell, 64)
 			if err != nil {
 				continue
 			}
-			name, _ := excelize.CoordinatesToCellName(j+1, i+1) // the cell exists
 			style, _ := book.GetCellStyle(sheet, name)
 			if _, known := isDate[style]; !known {
 				isDate[style] = showsDate(book, style)
@@ -79,6 +83,15 @@ func (t *Table) addSheet(book *excelize.File, sheet string, rows [][]string) {
 		}
 		t.add(i+1, cells[min(margin, len(cells)):])
 	}
+}
+
+// unsavedFormula returns what a script wrote in a cell that has no value, lest it be taken for a gap.
+func unsavedFormula(book *excelize.File, sheet, cell string) string {
+	formula, _ := book.GetCellFormula(sheet, cell) // a cell that cannot be read has none
+	if formula == "" || strings.Contains(formula, `""`) {
+		return ""
+	}
+	return "=" + formula
 }
 
 var (

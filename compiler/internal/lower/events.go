@@ -1,6 +1,8 @@
 package lower
 
 import (
+	"regexp"
+
 	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -10,7 +12,7 @@ import (
 
 func (l *lowerer) declareCalendar(s *tree.Spec) {
 	start := s.Time.Start
-	if !calendar.LooksLikeDate(start.String()) {
+	if !calendar.LooksLikeDate(start.String(), false) {
 		return
 	}
 	epoch, fault := calendar.Parse(start.String())
@@ -23,7 +25,27 @@ func (l *lowerer) declareCalendar(s *tree.Spec) {
 	}
 }
 
-const dateRemedy = "write dates like 2020-03-31"
+const dateRemedy = `write dates like 2020-03-31, and sums with them like date("2020-03-31") + 7`
+
+var (
+	isoDate     = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
+	slashedDate = regexp.MustCompile(`^(\d\d?[-/]\d\d?[-/](19|20)\d\d|(19|20)\d\d/\d\d?/\d\d?|([02-9]|\d\d)[-/]\d\d?[-/]\d\d)$`) // but 1/14/24 is a rate
+)
+
+// refuseBareDate reports a date inside an expression, where 2020-03-01 would be 2016.
+func (l *lowerer) refuseBareDate(at diag.Text) bool {
+	switch text := at.String(); {
+	case len(text) > len("2020-03-01"):
+		return false
+	case isoDate.MatchString(text):
+		l.fail(at, diag.BadExpression, "this looks like a date, but would be taken for a subtraction", `write date("`+text+`")`)
+	case l.model.Calendar != nil && slashedDate.MatchString(text):
+		l.fail(at, diag.BadExpression, "this looks like a date, but would be taken for arithmetic", `write a date like date("2020-03-31"); for arithmetic, put spaces between the numbers`)
+	default:
+		return false
+	}
+	return true
+}
 
 func (l *lowerer) date(at diag.Text, text string) graph.Node {
 	date, fault := calendar.Parse(text)
@@ -38,7 +60,7 @@ func (l *lowerer) date(at diag.Text, text string) graph.Node {
 
 // moment lowers a time, which may be a date.
 func (l *lowerer) moment(at diag.Text, c context) graph.Node {
-	if calendar.LooksLikeDate(at.String()) {
+	if calendar.LooksLikeDate(at.String(), l.model.Calendar != nil) {
 		return l.date(at, at.String())
 	}
 	return l.text(at, c)

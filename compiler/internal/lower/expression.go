@@ -3,7 +3,6 @@ package lower
 import (
 	"fmt"
 	"math"
-	"regexp"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -72,8 +71,8 @@ func (l *lowerer) expr(e *syntax.Expr, c context) (n graph.Node) {
 	case syntax.Unary:
 		n = l.unary(e, c)
 	case syntax.Binary:
-		if text := e.At.String(); e.Name == "-" && isoDate.MatchString(text) { // or 2020-03-01 would be 2016
-			return l.fail(e.At, diag.BadExpression, "this looks like a date, but would be taken for a subtraction", `write date("`+text+`")`)
+		if e.Args[1].Kind == syntax.Number && e.Args[0].Kind == syntax.Binary && l.refuseBareDate(e.At) {
+			return l.faulty()
 		}
 		n = l.binary(e, c)
 	case syntax.Call:
@@ -84,8 +83,6 @@ func (l *lowerer) expr(e *syntax.Expr, c context) (n graph.Node) {
 	}
 	return n
 }
-
-var isoDate = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
 
 func (l *lowerer) unary(e *syntax.Expr, c context) graph.Node {
 	operand := l.expr(e.Args[0], c)

@@ -110,7 +110,7 @@ func (l *lowerer) declare(definitions []tree.Definition, kind graph.Kind) {
 		if sym.faulty {
 			sym.size = 0
 		} else {
-			sym.cells = l.spread(sym.name, written.Value, sym.dims)
+			sym.cells = l.spread(sym.name, written.Value, sym.dims, sym.indices)
 		}
 		total += sym.size
 		l.symbols[sym.name], l.order = sym, append(l.order, sym)
@@ -281,7 +281,7 @@ func (l *lowerer) assign(a tree.Assignment, kinds graph.Kind, visit func(stratum
 		return
 	}
 	if e.Subscripts == nil {
-		for flat, value := range l.spread(sym.name, a.Value, sym.dims) {
+		for flat, value := range l.spread(sym.name, a.Value, sym.dims, sym.indices) {
 			visit(stratum{sym, flat}, value, sym.bind(flat))
 		}
 		return
@@ -291,7 +291,7 @@ func (l *lowerer) assign(a tree.Assignment, kinds graph.Kind, visit func(stratum
 	for i, index := range indices {
 		dims[i] = l.indices[index]
 	}
-	cells := l.spread(e.At.String(), a.Value, dims)
+	cells := l.spread(e.At.String(), a.Value, dims, indices)
 	l.each(a.Target, indices, nil, func(bound *binding) {
 		if flat, outcome := l.locate(sym, e, bound); outcome == found {
 			visit(stratum{sym, flat}, cells[0], bound)

@@ -22,6 +22,7 @@ type layout struct {
 // matcher finds labels as a table may spell them.
 type matcher struct {
 	*dimension
+	index  string
 	folded map[string]int // -1 where two labels fold alike
 }
 
@@ -32,8 +33,8 @@ func foldLabel(label string) string {
 	return table.Fold(label)
 }
 
-func newMatcher(d *dimension) matcher {
-	m := matcher{d, map[string]int{}}
+func newMatcher(d *dimension, index string) matcher {
+	m := matcher{d, index, map[string]int{}}
 	for position, label := range d.labels {
 		if _, taken := m.folded[foldLabel(label)]; taken {
 			position = -1
@@ -51,6 +52,31 @@ func (m matcher) match(text string) (int, bool) {
 	return position, ok && position >= 0
 }
 
+// rival returns one of the columns that holds just the dimension's labels, or -1.
+func (m matcher) rival(file *tree.File, columns []int) int {
+	for _, column := range columns {
+		seen, ok := map[int]bool{}, true
+		for row := 0; ok && row < file.Len(); row++ {
+			var position int
+			position, ok = m.match(file.Cell(row, column))
+			seen[position] = true
+		}
+		if ok && len(seen) == len(m.labels) {
+			return column
+		}
+	}
+	return -1
+}
+
+func (m matcher) agree(file *tree.File, a, b int) bool {
+	for row := range file.Len() {
+		if foldLabel(file.Cell(row, a)) != foldLabel(file.Cell(row, b)) {
+			return false
+		}
+	}
+	return true
+}
+
 func (m matcher) stray(file *tree.File, row, column int, text string) *diag.Diagnostic {
 	return file.Fault(row, column, strconv.Quote(text)+" is not a label of "+m.name, diag.Choose(text, "labels", m.labels)+"; correct the table or the dimension")
 }
@@ -60,7 +86,7 @@ func fileFault(at diag.Text, message, remedy string) *diag.Diagnostic {
 	return &d
 }
 
-// findLayout takes a column of labels by its dimension's name, or else in order from the left.
+// findLayout takes a column of labels by its index or its dimension's name, or else in order from the left.
 func (l *lowerer) findLayout(file *tree.File, dims []matcher) (y layout, fault *diag.Diagnostic) {
 	y = layout{File: file, time: -1}
 	if file.Time.Given() {
@@ -87,10 +113,16 @@ func (l *lowerer) findLayout(file *tree.File, dims []matcher) (y layout, fault *
 	} else if len(dims) > 0 && slices.ContainsFunc(spare, func(c int) bool { _, ok := dims[len(dims)-1].match(file.Header[c]); return ok }) {
 		inRows = dims[:len(dims)-1]
 	}
-	for _, d := range inRows {
-		k := slices.IndexFunc(spare, func(c int) bool { return table.Fold(file.Header[c]) == table.Fold(d.name) })
+	for axis, d := range inRows {
+		k := slices.IndexFunc(spare, func(c int) bool { return file.Header[c] == d.index })
+		if k < 0 {
+			k = slices.IndexFunc(spare, func(c int) bool { return table.Fold(file.Header[c]) == table.Fold(d.name) })
+		}
 		if k < 0 {
 			k = slices.IndexFunc(spare, func(c int) bool { _, ok := d.match(file.Cell(0, c)); return ok && (d.numbers == nil || y.time < 0) })
+			if rival := d.rival(file, spare[k+1:]); k >= 0 && rival >= 0 && axis == len(dims)-1 && y.values != nil && !d.agree(file, spare[k], rival) {
+				return y, file.Fault(-1, rival, "both "+file.Header[spare[k]]+" and "+file.Header[rival]+" could hold the labels of "+d.name, "give the right column the name "+d.name)
+			}
 		}
 		switch {
 		case k < 0 && y.time >= 0 && len(y.labels) == 0 && len(inRows) == len(dims):
@@ -135,10 +167,10 @@ func (y layout) withValuesAcross(spare []int, d matcher) (layout, *diag.Diagnost
 }
 
 // fromFile returns the cell that a table gives each of size strata.
-func (l *lowerer) fromFile(v tree.Value, dims []*dimension, size int) ([]cell, *diag.Diagnostic) {
+func (l *lowerer) fromFile(v tree.Value, dims []*dimension, indices []string, size int) ([]cell, *diag.Diagnostic) {
 	matchers := make([]matcher, len(dims))
 	for axis, d := range dims {
-		matchers[axis] = newMatcher(d)
+		matchers[axis] = newMatcher(d, indices[axis])
 	}
 	y, fault := l.findLayout(v.File, matchers)
 	if fault != nil {

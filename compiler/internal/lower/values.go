@@ -21,7 +21,7 @@ type cell struct {
 }
 
 // spread returns the cell that a value gives each stratum.
-func (l *lowerer) spread(name string, v tree.Value, dims []*dimension) []cell {
+func (l *lowerer) spread(name string, v tree.Value, dims []*dimension, indices []string) []cell {
 	size := 1
 	for _, d := range dims {
 		size *= len(d.labels)
@@ -31,7 +31,7 @@ func (l *lowerer) spread(name string, v tree.Value, dims []*dimension) []cell {
 		return slices.Repeat([]cell{{Text: v.At}}, size)
 	case v.Form == tree.Faulty:
 	case v.Form == tree.FromFile:
-		if cells, fault := l.fromFile(v, dims, size); fault != nil {
+		if cells, fault := l.fromFile(v, dims, indices, size); fault != nil {
 			l.faults.AddPlaced(*fault)
 		} else {
 			return cells
@@ -39,7 +39,7 @@ func (l *lowerer) spread(name string, v tree.Value, dims []*dimension) []cell {
 	case v.Form == tree.Schedule:
 		cells := slices.Repeat([]cell{{Text: v.At, linear: v.Linear}}, size)
 		for k, item := range v.Items {
-			for i, value := range l.spread(name, item, dims) {
+			for i, value := range l.spread(name, item, dims, indices) {
 				cells[i].knots = append(cells[i].knots, [2]cell{{Text: v.Labels[k]}, value})
 			}
 		}
@@ -52,7 +52,7 @@ func (l *lowerer) spread(name string, v tree.Value, dims []*dimension) []cell {
 	default:
 		var cells []cell
 		for _, item := range l.inLabelOrder(v, dims[0]) {
-			cells = append(cells, l.spread(name, item, dims[1:])...)
+			cells = append(cells, l.spread(name, item, dims[1:], indices[1:])...)
 		}
 		return cells
 	}

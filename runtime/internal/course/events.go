@@ -139,7 +139,8 @@ func (r *Run) fire(event int, t float64) error {
 	machine.Bind(r.values)
 	results := machine.At(t, r.state)
 	for k, v := range results {
-		isMove, at := k < len(e.Moves), diag.Text{}
+		var at diag.Text
+		isMove := k < len(e.Moves)
 		if isMove {
 			at = e.Moves[k].At
 		} else {
@@ -200,40 +201,4 @@ func (r *Run) move(moves []model.Flow, amounts []float64) {
 			r.state[to.State] += to.Amount * amount * share
 		}
 	}
-}
-
-// Warnings tells of events that a run never meets, and of files that end before it does.
-func (p *Plan) Warnings(params []float64, span model.Time) (warnings diag.List) {
-	const remedy = "change its time, or the run's start and stop"
-	outside := func(at diag.Text) {
-		warnings.Add(at, diag.OutsideRun, fmt.Sprintf("this event is outside the run, which goes from %s to %s", p.model.When(span.Start), p.model.When(span.Stop)), remedy)
-	}
-	values := p.model.Graph.Evaluator(graph.Point{Params: params}.Input)
-	for _, e := range p.events {
-		for _, f := range e.Times {
-			if time := values.Value(f.Node); time < span.Start || time > span.Stop {
-				outside(f.At)
-			}
-		}
-		if t, err := newTimer(p.model, e, params, span.Start, span.Stop); err == nil && e.Every != nil && t.next() > span.Stop {
-			outside(e.At)
-		}
-	}
-	for _, s := range p.series {
-		times, name := s.Series.Times, p.model.Params[s.param].Group
-		if times == nil {
-			continue
-		}
-		// The last value of a step series stands for one more interval.
-		last, covered := times[len(times)-1], times[len(times)-1]
-		if !s.Series.Linear && len(times) > 1 {
-			covered += last - times[len(times)-2]
-		}
-		if covered < span.Stop-1e-9*(span.Stop-span.Start) {
-			warnings.Add(s.At, diag.SeriesEnds, fmt.Sprintf("the series of %s ends at %s, before the run does", name, p.model.When(last)), "its last value holds from there on; add rows, or stop the run earlier")
-		} else if times[0] >= span.Stop {
-			warnings.Add(s.At, diag.SeriesEnds, fmt.Sprintf("the series of %s begins at %s, after the run has ended", name, p.model.When(times[0])), "its first value holds throughout; check the start of the run")
-		}
-	}
-	return warnings
 }

@@ -65,16 +65,28 @@ func (r *Run) firstTrigger() float64 {
 			}
 			r.differs(t)
 		}
-		for k, v := range r.conditions.Out {
-			if v != 0 && !r.holds[k] {
-				return t
-			}
+		if r.anyTurnedTrue() {
+			return t
+		}
+		// Rounding makes a condition flicker at its crossing, so it is read again just beyond.
+		t = min(r.To, t+1e-11*(t-r.start)+1e-10*(r.To-r.From))
+		if r.differs(t); r.anyTurnedTrue() {
+			return t
 		}
 		for k, v := range r.conditions.Out {
 			r.holds[k] = v != 0
 		}
 	}
 	return math.NaN()
+}
+
+func (r *Run) anyTurnedTrue() bool {
+	for k, v := range r.conditions.Out {
+		if v != 0 && !r.holds[k] {
+			return true
+		}
+	}
+	return false
 }
 
 // firstChange bisects wherever the conditions differ at the end, or cannot be shown

@@ -36,10 +36,11 @@ type bdf struct {
 	nextOrder         int
 	growth            float64 // of the next step; the history must last until then for At
 
-	psi, correction, change, weights, diagonal []float64
+	previous, psi, correction, change, weights, diagonal []float64
 
 	factoredFor float64 // the c of the factors, or 0
 	jacobianAge int     // in steps, or -1 if there is none
+	stalls      int     // of Newton's method with fresh factors
 	convergence float64 // the rate at which Newton's method last converged
 	fastest     float64 // the largest diagonal entry of the Jacobian
 }
@@ -47,7 +48,7 @@ type bdf struct {
 func newBDF(s *Solver) *bdf {
 	code := s.kernel.implicit()
 	b := &bdf{Solver: s, code: code, rates: code.rates.Machine(s.params), jacobian: code.jacobian.Machine(s.params), factors: code.newFactors(s.n), history: make([]differences, s.n)}
-	for _, vector := range []*[]float64{&b.psi, &b.correction, &b.change, &b.weights, &b.diagonal} {
+	for _, vector := range []*[]float64{&b.previous, &b.psi, &b.correction, &b.change, &b.weights, &b.diagonal} {
 		*vector = make([]float64, s.n)
 	}
 	return b
@@ -160,7 +161,7 @@ func (b *bdf) predict() {
 // converge solves for the correction to the prediction. The Jacobian and its
 // factors are kept for as long as Newton's method does well enough with them.
 func (b *bdf) converge(end float64) bool {
-	const oldestJacobian = 60
+	const oldestJacobian, mostStalls = 60, 3
 	c := b.spacing / leading(b.order)
 	for {
 		b.predict()
@@ -177,6 +178,10 @@ func (b *bdf) converge(end float64) bool {
 			return true
 		}
 		if b.jacobianAge == 0 && c == b.factoredFor {
+			if b.stalls++; b.stalls > mostStalls && b.factors.KeepAll() {
+				b.factoredFor = 0
+				continue
+			}
 			b.jacobianAge = -1 // it was taken at a prediction that may be far off
 			return false
 		}
@@ -235,6 +240,7 @@ func (b *bdf) accept(end, err float64) {
 	order, out, lowest := b.order, b.State(), math.Inf(1)
 	for i := range b.history {
 		d := &b.history[i]
+		b.previous[i] = d[0]
 		d[order+2], d[order+1] = b.correction[i]-d[order+1], b.correction[i]
 		for j := order; j >= 0; j-- {
 			d[j] += d[j+1]
@@ -265,19 +271,19 @@ func (b *bdf) accept(end, err float64) {
 	b.equalSteps = order - 1 // look again in two steps; respace starts the count anew
 }
 
-// at evaluates the polynomial through the last states.
+// at evaluates the polynomial through the last states. It adds to the step's first
+// state, so that rounding cannot undo a crossing at which the step began.
 func (b *bdf) at(t float64, y []float64) {
-	var weights differences
-	s := (t - b.To) / b.spacing
-	weights[0] = 1
-	for j := 1; j <= b.order; j++ {
-		weights[j] = weights[j-1] * (s + float64(j-1)) / float64(j)
+	theta := larger(0, (t-b.From)/b.spacing)
+	weights := differences{1: theta, 2: (theta - 1) * theta / 2}
+	for j := 3; j <= b.order; j++ {
+		weights[j] = weights[j-1] * (theta + float64(j-2)) / float64(j)
 	}
 	for i := range y {
 		sum := 0.0
-		for j := b.order; j >= 0; j-- {
+		for j := b.order; j > 0; j-- {
 			sum += weights[j] * b.history[i][j]
 		}
-		y[i] = sum
+		y[i] = b.previous[i] + sum
 	}
 }

@@ -24,13 +24,14 @@ type System struct {
 // Kernel is a system compiled for one method. It is safe to share.
 type Kernel struct {
 	System
-	method    *Method
-	step      *kernel.Program
-	rates     *kernel.Program // the right-hand side, then its magnitudes
-	implicit  func() *implicit
-	switches  *switches
-	readsTime bool
-	maxSteps  int
+	method     *Method
+	step       *kernel.Program
+	rates      *kernel.Program // the right-hand side, then its magnitudes
+	implicit   func() *implicit
+	switches   *switches
+	stateTests *stateTests // nil if there are none, or the step is fixed
+	readsTime  bool
+	maxSteps   int
 }
 
 // The step kernel's states are y and then the first stage. These are its extras.
@@ -55,6 +56,9 @@ func Compile(system System, method *Method, backend kernel.Backend) *Kernel {
 		System: system, method: method, switches: findSwitches(system.Graph, slices.Concat(system.RHS, system.Tests)),
 		implicit:  sync.OnceValue(func() *implicit { return compileImplicit(system, backend) }),
 		readsTime: slices.ContainsFunc(system.RHS, func(rate graph.Node) bool { return g.Reads(rate, graph.Time) }),
+	}
+	if method.adaptive {
+		k.stateTests = findStateTests(system, backend)
 	}
 	rhs := g.Fuse(g.Collect(system.RHS))
 	k.rates = kernel.Compile(g, kernel.Shape{States: n}, slices.Concat(rhs, g.Magnitudes(system.RHS)), kernel.Portable)

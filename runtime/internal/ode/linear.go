@@ -1,6 +1,8 @@
 package ode
 
 import (
+	"sync"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
@@ -14,7 +16,7 @@ import (
 type implicit struct {
 	rates, jacobian *kernel.Program
 	positions       []sparse.Position
-	pattern         *sparse.Pattern // nil for a small system
+	pattern         func() *sparse.Pattern // nil for a small system
 }
 
 const largestDense = 16
@@ -35,7 +37,7 @@ func compileImplicit(system System, backend kernel.Backend) *implicit {
 	c.rates = kernel.Compile(g, kernel.Shape{States: n}, g.Fuse(system.RHS), backend)
 	c.jacobian = kernel.Compile(g, kernel.Shape{States: n}, values, backend)
 	if n > largestDense {
-		c.pattern = sparse.Analyse(n, c.positions)
+		c.pattern = sync.OnceValue(func() *sparse.Pattern { return sparse.Analyse(n, c.positions) })
 	}
 	return c
 }
@@ -44,11 +46,13 @@ func compileImplicit(system System, backend kernel.Backend) *implicit {
 type factors interface {
 	Factor(c float64, entries []float64) bool
 	Solve(b []float64)
+	// KeepAll stops leaving weak entries out, and reports whether any were.
+	KeepAll() bool
 }
 
 func (c *implicit) newFactors(n int) factors {
 	if c.pattern != nil {
-		return c.pattern.NewLU()
+		return sparse.NewThinned(n, c.positions, c.pattern)
 	}
 	return &denseLU{c.positions, blas64.General{Rows: n, Cols: n, Stride: n, Data: make([]float64, n*n)}, make([]int, n)}
 }
@@ -70,6 +74,8 @@ func (f *denseLU) Factor(c float64, entries []float64) bool {
 	}
 	return lapack64.Getrf(f.matrix, f.pivots)
 }
+
+func (f *denseLU) KeepAll() bool { return false }
 
 func (f *denseLU) Solve(b []float64) { Substitute(f.matrix, f.pivots, b) }
 

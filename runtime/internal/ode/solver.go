@@ -45,6 +45,7 @@ type Solver struct {
 
 	tolerances
 	chooser
+	crossings
 	coarsest Coarseness
 }
 
@@ -66,7 +67,10 @@ func (k *Kernel) Start(params, initial []float64, options Options) *Solver {
 		step: k.step.Machine(params), rates: k.rates.Machine(params),
 		maxStep: span, until: options.Start, after: options.Start, limit: options.Stop,
 	}
-	if k.readsTime {
+	if k.stateTests != nil {
+		s.sides, s.countedAt = k.stateTests.sides.Machine(params), options.Start
+	}
+	if k.readsTime || k.stateTests != nil {
 		s.maxStep = span / 500 // a resting state must not stride over a smooth pulse
 	}
 	copy(s.step.States, initial)
@@ -86,6 +90,9 @@ func (s *Solver) Jump(t float64, state, params []float64, limit float64) {
 	s.step.Out[outLowest] = slices.Min(state)
 	s.step.Bind(params)
 	s.rates.Bind(params)
+	if s.sides != nil {
+		s.sides.Bind(params)
+	}
 	if s.stiff != nil {
 		s.stiff.rates.Bind(params)
 		s.stiff.jacobian.Bind(params)
@@ -126,13 +133,22 @@ func (s *Solver) Step() *Failure {
 	if s.wantsStiff {
 		s.beginStiff()
 	}
+	return s.advance()
+}
+
+func (s *Solver) advance() (failure *Failure) {
 	switch {
 	case s.isStiff:
-		return s.stiffStep()
+		failure = s.stiffStep()
 	case s.kernel.method.adaptive:
-		return s.adaptiveStep()
+		failure = s.adaptiveStep()
+	default:
+		failure = s.fixedStep()
 	}
-	return s.fixedStep()
+	if failure == nil && s.sides != nil {
+		return s.cutAtCrossing()
+	}
+	return failure
 }
 
 // beginSegment crosses a switch, or starts the run.
@@ -147,6 +163,9 @@ func (s *Solver) beginSegment() *Failure {
 	copy(y, s.State())
 	if failure := s.restart(); failure != nil {
 		return failure
+	}
+	if s.sides != nil {
+		s.lastSides = append(s.lastSides[:0], s.sides.At(s.From, y)...)
 	}
 	if s.h == 0 {
 		s.h = s.firstStep()
@@ -288,7 +307,7 @@ func (s *Solver) At(t float64, y []float64) {
 		s.stiff.at(t, y)
 		return
 	}
-	h := s.To - s.From
+	h := s.step.Extras[inStep] // longer than To - From if the step was cut
 	theta := larger(0, (t-s.From)/h)
 	clear(y)
 	for j, p := range s.kernel.method.dense {

@@ -1,7 +1,9 @@
 package sparse
 
 import (
+	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,5 +52,40 @@ func TestAHubIsEliminatedLastAndMakesNoFill(t *testing.T) {
 	}
 	if got := Analyse(n, positions).Entries(); got != 3*n-2 {
 		t.Errorf("the factors have %d entries", got)
+	}
+}
+
+// Fast travel along a chain, and slow flows between any two states.
+func TestThinnedFactorsConvergeAndConserveTheTotal(t *testing.T) {
+	const n = 60
+	rng := rand.New(rand.NewPCG(1, 11))
+	var positions []Position
+	var entries []float64
+	flow := func(from, to int, rate float64) {
+		positions, entries = append(positions, Position{from, from}, Position{to, from}), append(entries, -rate, rate)
+	}
+	b := make([]float64, n)
+	for i := range n {
+		b[i] = rng.Float64()
+		flow(i, (i+1)%n, 1e3)
+		for range 10 {
+			flow(i, rng.IntN(n), 0.02*rng.Float64())
+		}
+	}
+	whole := Analyse(n, positions)
+	thinned, exact := NewThinned(n, positions, func() *Pattern { return whole }), whole.NewLU()
+	for _, c := range []float64{0.1, 1, 1000} {
+		got, want := slices.Clone(b), slices.Clone(b)
+		if !thinned.Factor(c, entries) || !exact.Factor(c, entries) {
+			t.Fatal("a zero pivot")
+		}
+		thinned.Solve(got)
+		exact.Solve(want)
+		if floats.Distance(got, want, 1) > mostLeftOut*floats.Norm(want, 1) || math.Abs(floats.Sum(got)/floats.Sum(b)-1) > 1e-9 {
+			t.Errorf("at c = %g, got %v, want %v", c, got, want)
+		}
+		if isThin := thinned.Entries() < whole.Entries()/4; isThin != (c < 1000) {
+			t.Errorf("at c = %g, the factors have %d of %d entries", c, thinned.Entries(), whole.Entries())
+		}
 	}
 }

@@ -30,6 +30,10 @@ func (s *stretch) between(from, to float64) (sum float64) {
 		return 0
 	}
 	for k, weight := range gaussWeights {
+		if from == s.from && to == s.to {
+			sum += weight * s.rates[k]
+			continue
+		}
 		x := (from + gaussNodes[k]*(to-from) - s.from) / (s.to - s.from)
 		for i, rate := range s.rates {
 			for j, node := range gaussNodes {

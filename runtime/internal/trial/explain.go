@@ -37,13 +37,25 @@ func (t *Trial) explain(f *ode.Failure, params []float64) error {
 		}
 		return diag.New(place, diag.BlowUp, fmt.Sprintf("%s blows up %s, where it has reached %.3g", name, when, f.At[f.State]), remedy)
 	case ode.Chatter:
-		return diag.New(place, diag.SolverStuck, fmt.Sprintf("the rate of %s jumps back and forth without end %s", name, when), "make the rate fall smoothly to zero, as in min(v, 100*S) for if(S > 0, v, 0)")
+		return diag.New(t.testedTerm(f.State, place), diag.SolverStuck, fmt.Sprintf("the rate of %s jumps back and forth without end %s", name, when),
+			"make the change gradual, as in min(v, 100*S) for if(S > 0, v, 0), or use two events with a gap between their levels, as in I > 100 and I < 50")
 	}
 	values, rate := m.Graph.Evaluator(point.Input), m.RHS[f.State]
 	if blamed, ok := m.Blame(values, rate); ok {
 		place = blamed
 	}
 	return diag.New(place, diag.NotFinite, fmt.Sprintf("%s is not a finite number %s", place.OneLine(), when), t.causeOfNaN(values, rate))
+}
+
+// testedTerm returns the place of a comparison of states in a state's rate, if it has one.
+func (t *Trial) testedTerm(state int, otherwise diag.Text) diag.Text {
+	m := t.Model
+	for _, n := range m.Graph.Needed(m.RHS[state]) {
+		if at, known := m.Origins[n]; known && m.Graph.At(n).Op.IsComparison() && m.Graph.Reads(n, graph.State) {
+			return at
+		}
+	}
+	return otherwise
 }
 
 func (t *Trial) remedyForManySteps() string {

@@ -46,7 +46,7 @@ func (w *writer) assignment(o model.Override) document.Paragraph {
 }
 
 func (w *writer) moment(f model.Formula) document.Paragraph {
-	if calendar.LooksLikeDate(f.At.String()) {
+	if calendar.LooksLikeDate(f.At.String(), true) {
 		return plain(f.At.OneLine())
 	}
 	return w.cell(f.At.OneLine())
