@@ -7,11 +7,14 @@
 package compiler
 
 import (
+	"slices"
 	"sync"
 
 	"epirun/compiler/internal/closed"
+	"epirun/compiler/internal/lint"
 	"epirun/compiler/internal/lower"
 	"epirun/compiler/internal/structure"
+	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
 	"epirun/internal/tree"
@@ -30,6 +33,7 @@ func Compile(s *spec.Spec) (*Model, error) {
 		return nil, err
 	}
 	m.Structure = sync.OnceValue(func() *model.Structure { return structure.Derive(m) })
+	m.Lint = sync.OnceValue(func() diag.List { return slices.Concat(m.Warnings, lint.Model(m)).Sorted() })
 	m.Algebra = func(reading model.Reading) model.Algebra { return closed.New(m, reading) }
 	m.Print = func(n graph.Node) string { return closed.Print(m, n) }
 	return (*Model)(model.Seal(m)), nil

@@ -14,6 +14,7 @@ import (
 	"epirun/internal/graph"
 	"epirun/internal/model"
 	"epirun/internal/parallel"
+	"epirun/runtime/internal/steady"
 	"epirun/runtime/internal/trial"
 	"epirun/spec"
 )
@@ -64,13 +65,17 @@ func Check(ctx context.Context, m *compiler.Model, options Options) ([]CheckResu
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	warnings := slices.Clone(c.model.Warnings)
+	options.lint(c.model)
+	var warnings diag.List
+	if options.Warn != nil {
+		warnings = steady.CompareJacobians(ctx, c.model)
+	}
 	for _, task := range c.tasks {
 		for _, w := range task.warnings {
 			warnings.AddPlaced(w)
 		}
 	}
-	options.warn(warnings)
+	options.warn(c.model, warnings)
 	results := make([]CheckResult, len(c.model.Checks))
 	for i, check := range c.model.Checks {
 		results[i] = c.result(check, c.outcomes[i])

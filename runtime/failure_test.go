@@ -13,6 +13,8 @@ import (
 func TestFailedRunsNameTheTimeAndTheExpression(t *testing.T) {
 	for _, c := range []struct{ equation, code, message string }{
 		{"x^2", "E302", "x blows up at t = 1"},
+		{"x*(0.1 + x)/10", "E302", "x blows up at t = 9.531"},
+		{"x*(0.1 + 0.01*x)", "E302", "x blows up at t = 23.979"},
 		{"1 + log(2 - t)", "E301", "log(2 - t) is not a finite number at t = 2"},
 		{"sqrt(3 - t)", "E301", "sqrt(3 - t) is not a finite number at t = 3"},
 		{"1/(x - 1)", "E301", "1/(x - 1) is not a finite number at t = 0"},

@@ -46,7 +46,7 @@ func Phase(ctx context.Context, m *compiler.Model, axes []string, options Option
 		return nil, err
 	}
 	err = portrait.addRuns(t)
-	if options.warn(t.Warnings); err != nil {
+	if options.warn(t.Model, t.Warnings); err != nil {
 		return nil, public(err)
 	}
 	a, err := analyze(ctx, t, options)

@@ -36,10 +36,13 @@ func readReferences(t *testing.T) (references []reference) {
 }
 
 func TestPapersMatchTheReference(t *testing.T) {
-	skipIfShort(t)
+	methods := everyMethod
+	if testing.Short() {
+		methods = methods[:1]
+	}
 	for _, want := range readReferences(t) {
 		m := shipped(t, want.Spec)
-		for _, options := range everyMethod {
+		for _, options := range methods {
 			for name, value := range want.Set {
 				options.Set = append(options.Set, fmt.Sprint(name, "=", value))
 			}

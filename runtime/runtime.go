@@ -59,11 +59,18 @@ func public(err error) error {
 	return err
 }
 
-func (o *Options) warn(warnings diag.List) {
+func (o *Options) warn(m *model.Model, warnings diag.List) {
 	for _, w := range warnings {
-		if o.Warn != nil {
+		if o.Warn != nil && !m.Written.Silences(w) {
 			o.Warn(w)
 		}
+	}
+}
+
+// lint gives the warnings about the spec itself, if anyone listens.
+func (o *Options) lint(m *model.Model) {
+	if o.Warn != nil {
+		o.warn(m, m.Lint())
 	}
 }
 
@@ -146,7 +153,7 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 }
 
 func (o *Options) trial(ctx context.Context, m *model.Model) (*trial.Trial, error) {
-	o.warn(m.Warnings)
+	o.lint(m)
 	s, err := o.setting(m, o.Scenario, nil)
 	return trial.New(ctx, m, s), err
 }
@@ -162,7 +169,7 @@ func Eval(ctx context.Context, m *compiler.Model, measures []string, options Opt
 	if err != nil {
 		return nil, err
 	}
-	defer func() { options.warn(t.Warnings) }()
+	defer func() { options.warn(t.Model, t.Warnings) }()
 	values := make([]float64, len(compiled))
 	for i, measure := range compiled {
 		if values[i], _, err = t.Evaluate(measure); err != nil {

@@ -37,7 +37,7 @@ func Simulate(ctx context.Context, m *compiler.Model, columns []string, options 
 		return nil, err
 	}
 	width := len(table.Columns)
-	if table.Times, err = outputTimes(t.Time, t.Model.Calendar != nil, maxCells/(width+8)); err != nil {
+	if table.Times, err = outputTimes(t.Model, t.Time, maxCells/(width+8)); err != nil {
 		return nil, err
 	}
 	for k := 0; t.Model.Calendar != nil && k < len(table.Times); k++ {
@@ -45,22 +45,22 @@ func Simulate(ctx context.Context, m *compiler.Model, columns []string, options 
 	}
 	table.Rows = slices.AppendSeq(make([][]float64, 0, len(table.Times)), slices.Chunk(make([]float64, width*len(table.Times)), width))
 	err = t.Sample(table.Times, compiled, table.Rows, options.Width)
-	if options.warn(t.Warnings); err != nil {
+	if options.warn(t.Model, t.Warnings); err != nil {
 		return nil, public(err)
 	}
 	return table, nil
 }
 
-func outputTimes(span model.Time, hasDates bool, mostRows int) ([]float64, error) {
+func outputTimes(m *model.Model, span model.Time, mostRows int) ([]float64, error) {
 	length, step := span.Stop-span.Start, span.Step
 	if step == 0 {
-		if step = roundStep(length); hasDates && length >= 1 {
+		if step = roundStep(length); m.Calendar != nil && length >= 1 {
 			step = max(step, 1)
 		}
 	}
 	intervals := max(1, math.Ceil(length/step-1e-9))
 	if !(intervals < float64(mostRows)) {
-		return nil, diag.List{{Code: diag.TooLarge, Message: fmt.Sprintf("a step of %g gives %.3g rows, and the most for this table is %d", step, intervals, mostRows), Remedy: "use a larger step, or fewer columns"}}
+		return nil, diag.List{{Place: m.File(), Code: diag.TooLarge, Message: fmt.Sprintf("a step of %g gives %.3g rows, and the most for this table is %d", step, intervals, mostRows), Remedy: "use a larger step, or fewer columns"}}
 	}
 	// Counting in units of the last decimal gives 0.3, not 0.30000000000000004.
 	scale := 1.0

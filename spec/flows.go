@@ -14,7 +14,9 @@ const flowExample = "- S -> I: beta*S*I"
 func (r *reader) flows(n *yaml.Node) []tree.Flow {
 	var flows []tree.Flow
 	for _, item := range r.list(n, "flows", flowExample) {
-		if item.Kind != yaml.MappingNode {
+		if colon := strings.Index(item.Value, ":"); colon >= 0 {
+			r.faults.Add(r.source.Text(item.Value, item.Line, item.Column).Slice(colon, colon+1), diag.BadYAML, "a space is missing after this colon", "write `"+flowExample+"`")
+		} else if item.Kind != yaml.MappingNode {
 			r.faults.Add(r.at(item), diag.BadFlow, "this flow has no rate", "write `"+flowExample+"`, with a space after the colon")
 		} else if flow, ok := r.flow(item); ok {
 			flows = append(flows, flow)

@@ -15,9 +15,11 @@ import (
 // reader walks YAML nodes and gathers every fault that it meets. Its methods
 // accept a nil node, which stands for a key that was left out.
 type reader struct {
-	source *diag.Source
-	faults diag.List
-	tables map[tableKey]*table.Table // nil for one that is faulty
+	source     *diag.Source
+	faults     diag.List
+	tableBytes int
+	excused    []string                  // names in entries that could not be read
+	tables     map[tableKey]*table.Table // nil for one that is faulty
 }
 
 func isEmpty(n *yaml.Node) bool {
@@ -109,6 +111,7 @@ func (r *reader) entries(n *yaml.Node, what, example string) []entry {
 	}
 	if n.Kind != yaml.MappingNode {
 		r.faults.Add(r.at(n), diag.WrongShape, what+" must be entries of the form `name: value`", "write it like `"+example+"`, with a space after each colon")
+		r.excuse(n)
 		return nil
 	}
 	var own, merged []entry
@@ -176,6 +179,13 @@ type fields map[string]*yaml.Node
 // notBuilt holds keys of the language that this version cannot honour.
 var notBuilt = map[string]string{"fit": "remove this section"}
 
+// otherWords holds what people and other tools call some keys.
+var otherWords = map[string]string{
+	"states": "compartments", "species": "compartments", "params": "parameters", "constants": "parameters", "vars": "variables",
+	"transitions": "flows", "reactions": "flows", "odes": "equations", "infectious": "infected", "tests": "checks", "strata": "dimensions",
+	"end": "stop", "duration": "stop", "tmax": "stop", "value": "initial", "init": "initial", "default": "value", "description": "doc", "bounds": "range",
+}
+
 // fields sorts entries under the valid keys. A misspelt key is reported and
 // then read as the key it is nearest to, so that one slip gives one message.
 func (r *reader) fields(entries []entry, what string, valid ...string) fields {
@@ -195,14 +205,36 @@ func (r *reader) fields(entries []entry, what string, valid ...string) fields {
 			r.faults.Add(e.key, diag.BadYAML, "a space is missing after the colon", "write `"+strings.Replace(key, ":", ": ", 1)+"`")
 			continue
 		}
-		r.faults.Add(e.key, diag.UnknownKey, fmt.Sprintf("%s has no key %s", what, key), diag.Choose(key, "keys", valid))
-		if near := diag.Nearest(key, valid); near != "" && found[near] == nil {
-			found[near] = e.value
+		near, remedy := diag.Nearest(key, valid), diag.Choose("", "keys", valid)
+		if meant := otherWords[strings.ToLower(key)]; slices.Contains(valid, meant) {
+			near = meant
 		}
+		if near != "" {
+			remedy = "did you mean " + near + "?"
+		} else if e.value.Kind == yaml.ScalarNode && slices.Contains(valid, "compartments") {
+			remedy = "if it belongs to the section above, indent it; " + remedy
+		}
+		r.faults.Add(e.key, diag.UnknownKey, fmt.Sprintf("%s has no key %s", what, key), remedy)
+		if near != "" && found[near] == nil {
+			found[near] = e.value
+			continue
+		}
+		r.excused = append(r.excused, key)
+		r.excuse(e.value)
 	}
 	return found
 }
 
 func (r *reader) section(n *yaml.Node, what, example string, valid ...string) fields {
 	return r.fields(r.entries(n, what, example), what, valid...)
+}
+
+// excuse notes the names in what could not be read, so that their uses are not reported as well.
+func (r *reader) excuse(n *yaml.Node) {
+	r.excused = append(r.excused, n.Value)
+	for _, child := range n.Content {
+		if r.excused = append(r.excused, child.Value); len(child.Content) > 0 {
+			r.excused = append(r.excused, child.Content[0].Value)
+		}
+	}
 }

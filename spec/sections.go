@@ -41,6 +41,7 @@ func (r *reader) spec(root *yaml.Node) *tree.Spec {
 		Scenarios:    r.scenarios(top["scenarios"]),
 		Initials:     r.initials(top["initials"]),
 		Checks:       r.checks(top["checks"]),
+		Silenced:     r.silences(),
 	}
 	if !isEmpty(top["infected"]) {
 		s.InfectedKey = r.at(top["infected"])
@@ -87,9 +88,9 @@ func (r *reader) dimensions(n *yaml.Node) []tree.Dimension {
 		}
 		switch {
 		case labels == nil && f["file"] != nil:
-			d.Labels = r.labelsFrom(f)
+			d.Labels, d.IsFromFile = r.labelsFrom(f), true
 		case labels != nil && hasSource(labels):
-			d.Labels = r.labelsFrom(r.section(labels, "labels", "", fileKeys...))
+			d.Labels, d.IsFromFile = r.labelsFrom(r.section(labels, "labels", "", fileKeys...)), true
 		case !isEmpty(labels) && labels.Kind == yaml.ScalarNode:
 			d.Span = r.at(labels)
 		default:

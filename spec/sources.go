@@ -2,6 +2,7 @@ package spec
 
 import (
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,7 +15,7 @@ import (
 	"epirun/internal/tree"
 )
 
-const maxTableSize = 1 << 30
+const maxTableSize = 256 << 20 // of all a spec's tables together
 
 var (
 	fileKeys   = []string{"file", "column", "sheet", "decimal"}
@@ -104,6 +105,10 @@ func (r *reader) readTable(at diag.Text, path string, options table.Options) *ta
 	data, err := readFile(path, maxTableSize, "it is relative to the spec")
 	if list, failed := errors.AsType[diag.List](err); failed {
 		r.faults.Add(at, list[0].Code, path+": "+list[0].Message, list[0].Remedy)
+		return nil
+	}
+	if r.tableBytes += len(data); r.tableBytes > maxTableSize {
+		r.faults.Add(at, diag.TooLarge, fmt.Sprintf("with this one, the spec reads more than %d MB of tables", maxTableSize>>20), "keep only the rows and columns that the model needs")
 		return nil
 	}
 	t, fault := table.Read(path, data, options)

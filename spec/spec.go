@@ -14,6 +14,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"epirun/internal/diag"
@@ -33,7 +34,7 @@ type Diagnostic = diag.Diagnostic
 // and runtime return for every fault; use errors.As to get at it.
 type Diagnostics = diag.List
 
-const maxFileSize = 16 << 20
+const maxFileSize = 4 << 20
 
 // Load reads the spec at path, as Parse does.
 func Load(path string) (*Spec, error) {
@@ -61,7 +62,11 @@ func Parse(filename string, data []byte) (*Spec, error) {
 	if s.Name == "" {
 		s.Name = strings.TrimSuffix(filepath.Base(filename), filepath.Ext(filename))
 	}
-	s.Faults = r.faults
+	for key := range r.tables {
+		s.Files = append(s.Files, key.path)
+	}
+	slices.Sort(s.Files)
+	s.Faults, s.Excused = r.faults, r.excused
 	return (*Spec)(tree.Seal(s)), r.faults.Err()
 }
 
@@ -85,19 +90,21 @@ func readFile(path string, limit int, where string) ([]byte, error) {
 	case !info.Mode().IsRegular():
 		return nil, fail(diag.Unreadable, "this is a folder or a device, not a file", "give the path of one file")
 	}
+	if info.Size() > int64(limit) {
+		return nil, fail(diag.TooLarge, fmt.Sprintf("the file is larger than %d MB", limit>>20), "check that this is the file you meant; keep long lists of values in a table")
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, unreadable(err)
 	}
 	defer func() { _ = file.Close() }()
-	data, err := io.ReadAll(io.LimitReader(file, int64(limit)+1))
-	if err != nil {
+	// No more than its size: what the system makes up, as under /proc, has none and may never end.
+	data := make([]byte, info.Size())
+	length, err := io.ReadFull(file, data)
+	if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) && !errors.Is(err, io.EOF) {
 		return nil, unreadable(err)
 	}
-	if len(data) > limit {
-		return nil, fail(diag.TooLarge, fmt.Sprintf("the file is larger than %d MB", limit>>20), "check that this is the file you meant")
-	}
-	return data, nil
+	return data[:length], nil
 }
 
 func nearbyFile(path, where string) string {

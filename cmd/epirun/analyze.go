@@ -24,9 +24,9 @@ func (a *app) analyzeCommand() *cobra.Command {
 				return err
 			}
 			if a.json {
-				return a.emit(writeJSON(newAnalysisJSON(s)), args[0])
+				return a.emit(writeJSON(newAnalysisJSON(s)))
 			}
-			return a.emitPage(chapter.Analysis(command.Context(), s).Print, args[0])
+			return a.emitPage(chapter.Analysis(command.Context(), s).Print)
 		},
 	}
 	a.addShared(command)

@@ -37,9 +37,9 @@ func (a *app) bifurcateCommand() *cobra.Command {
 				return err
 			}
 			if a.json {
-				return a.emit(writeJSON(newDiagramJSON(m.States(), d)), args[0])
+				return a.emit(writeJSON(newDiagramJSON(m.States(), d)))
 			}
-			return a.emitPage(chapter.Bifurcation(command.Context(), s, d).Print, args[0])
+			return a.emitPage(chapter.Bifurcation(command.Context(), s, d).Print)
 		},
 	}
 	addVary(command, &vary)

@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,94 +15,194 @@ import (
 
 	"epirun/cmd/epirun/internal/screen"
 	"epirun/cmd/epirun/internal/term"
+	"epirun/cmd/epirun/internal/verdict"
 	"epirun/internal/diag"
+	"epirun/internal/parallel"
 	"epirun/runtime"
 	"epirun/spec"
 )
 
+type checkRequest struct {
+	format          string
+	strict, verbose bool
+	excluded        []string
+}
+
+var checkFormats = []string{"text", "json", "github", "junit", "sarif"}
+
 func (a *app) checkCommand() *cobra.Command {
-	var format string
-	var strict, verbose bool
+	var request checkRequest
 	command := &cobra.Command{
 		Use:     "check PATH...",
 		Short:   "Validate specs, or folders of them, and test their claims",
-		Example: "  epirun check specs\n  epirun check --verbose specs/siqs.yaml",
+		Example: "  epirun check specs\n  epirun check --verbose specs/siqs.yaml\n  epirun check --strict --format junit -o epirun.xml specs",
 		RunE: func(command *cobra.Command, args []string) error {
-			switch {
-			case len(args) == 0:
-				return badOption("no spec was given", "write `epirun check model.yaml`, or name a folder")
-			case format != "text":
-				return badOption("this version of epirun has no format "+format, "use --format text")
+			if a.json {
+				request.format = "json"
 			}
-			paths := a.findSpecs(args)
-			return a.emitPage(func(page *term.Page) {
-				failed := 0
-				for _, path := range paths {
-					checked := a.checkSpec(command.Context(), path, strict)
-					if screen.CheckedSpec(page, checked, verbose); checked.Failed {
-						failed++
-					}
-					_ = page.Flush() // keeps order with the diagnostics; the last Flush reports a failure
-				}
-				screen.CheckTotals(page, len(paths), failed)
-			}, paths...)
+			if err := request.validate(args); err != nil {
+				return err
+			}
+			specs := request.findSpecs(args)
+			a.inputs = mapped(specs, func(s verdict.Spec) string { return s.Path })
+			if request.format == "text" && a.output == "" {
+				return a.emitPage(func(page *term.Page) {
+					a.checkAll(command.Context(), specs, request.strict, func(s *verdict.Spec) {
+						a.showAll(s.Diagnostics)
+						screen.CheckedSpec(page, s, request.verbose)
+						_ = page.Flush() // keeps order with the diagnostics; the last Flush reports a failure
+					})
+					screen.CheckTotals(page, specs)
+				})
+			}
+			a.checkAll(command.Context(), specs, request.strict, func(*verdict.Spec) {})
+			if err := command.Context().Err(); err != nil {
+				return err
+			}
+			for k := 0; a.output != "" && k < len(specs); k++ { // or else the log of a failed job would be empty
+				a.showAll(specs[k].Diagnostics)
+			}
+			return a.emit(request.writer(specs))
 		},
 	}
-	command.Flags().BoolVar(&strict, "strict", false, "fail on warnings too")
-	command.Flags().BoolVarP(&verbose, "verbose", "v", false, "list the claims that hold too")
-	command.Flags().StringVar(&format, "format", "text", "`FORMAT` of the output: text")
-	a.addSetting(command)
-	a.addMethod(command)
-	a.addOutput(command)
+	set := command.Flags()
+	set.BoolVar(&request.strict, "strict", false, "fail on warnings too")
+	set.BoolVarP(&request.verbose, "verbose", "v", false, "list the claims that hold too")
+	set.StringVar(&request.format, "format", "text", "`FORMAT` of the output: text, json, github, junit or sarif")
+	set.StringArrayVar(&request.excluded, "exclude", nil, "in folders, pass over names that match this `PATTERN`; repeatable")
+	a.addShared(command)
 	return command
 }
 
-// findSpecs replaces each folder by the YAML files under it, hidden ones apart.
-func (a *app) findSpecs(args []string) (paths []string) {
+func (r *checkRequest) validate(args []string) error {
+	if len(args) == 0 {
+		return badOption("no spec was given", "write `epirun check model.yaml`, or name a folder")
+	}
+	if !slices.Contains(checkFormats, r.format) {
+		return badOption("there is no format called "+r.format, diag.Choose(r.format, "formats", checkFormats))
+	}
+	for _, pattern := range r.excluded {
+		if _, err := path.Match(pattern, ""); err != nil {
+			return badOption(pattern+" is not a pattern", "write one like 'draft-*.yaml'")
+		}
+	}
+	return nil
+}
+
+func (r *checkRequest) writer(specs []verdict.Spec) func(io.Writer) error {
+	switch r.format {
+	case "text":
+		return func(w io.Writer) error {
+			page := term.New(w)
+			for k := range specs {
+				screen.CheckedSpec(page, &specs[k], r.verbose)
+			}
+			screen.CheckTotals(page, specs)
+			return page.Flush()
+		}
+	case "github":
+		return func(w io.Writer) error { return verdict.GitHub(w, specs) }
+	case "junit":
+		return func(w io.Writer) error { return verdict.JUnit(w, specs) }
+	case "sarif":
+		return writeJSON(verdict.SARIF(specs, release()))
+	}
+	return writeJSON(newVerdictJSON(specs))
+}
+
+func (r *checkRequest) excludes(name string) bool {
+	return name != "." && (strings.HasPrefix(path.Base(name), ".") || slices.ContainsFunc(r.excluded, func(pattern string) bool {
+		byName, _ := path.Match(pattern, path.Base(name)) // validate has tried the pattern
+		byPath, _ := path.Match(pattern, name)
+		return byName || byPath
+	}))
+}
+
+// findSpecs replaces each folder by the YAML files under it. One without any has failed already.
+func (r *checkRequest) findSpecs(args []string) (specs []verdict.Spec) {
+	seen := map[string]bool{}
+	add := func(file string) {
+		if !seen[filepath.Clean(file)] {
+			seen[filepath.Clean(file)], specs = true, append(specs, verdict.Spec{Path: file})
+		}
+	}
 	for _, arg := range args {
 		if info, err := os.Stat(arg); err != nil || !info.IsDir() {
-			paths = append(paths, arg)
+			add(arg)
 			continue
 		}
-		before := len(paths)
+		found := false
 		err := fs.WalkDir(os.DirFS(arg), ".", func(name string, entry fs.DirEntry, err error) error {
-			switch hidden := name != "." && strings.HasPrefix(filepath.Base(name), "."); {
+			switch {
 			case err != nil:
-				return err
-			case hidden && entry.IsDir():
+				specs = append(specs, unreadableFolder(filepath.Join(arg, name), err))
+			case r.excludes(name) && entry.IsDir():
 				return fs.SkipDir
-			case !hidden && !entry.IsDir() && slices.Contains([]string{".yaml", ".yml"}, strings.ToLower(filepath.Ext(name))):
-				paths = append(paths, filepath.Join(arg, name))
+			case !r.excludes(name) && !entry.IsDir() && isYAML(name):
+				found = true
+				add(filepath.Join(arg, name))
 			}
 			return nil
 		})
-		if err == nil && len(paths) == before {
-			err = errors.New("there is no .yaml or .yml file in it")
-		}
-		if err != nil {
-			a.fail(diag.List{{Place: diag.Place{File: arg}, Code: diag.Unreadable, Message: "cannot check this folder: " + err.Error(), Remedy: "check the path and the folder's permissions"}})
+		if err != nil || !found {
+			specs = append(specs, unreadableFolder(arg, errors.New("there is no .yaml or .yml file in it")))
 		}
 	}
-	return paths
+	return specs
 }
 
-// checkSpec also runs the model, so that a spec without claims is tested too.
-func (a *app) checkSpec(ctx context.Context, path string, strict bool) screen.Checked {
-	checked, shown := screen.Checked{Path: path}, len(a.shown)
-	fail := func(err error) bool {
-		if err != nil {
-			a.fail(err)
-			checked.Failed, checked.Broken = true, true
+func isYAML(name string) bool {
+	return slices.Contains([]string{".yaml", ".yml"}, strings.ToLower(path.Ext(name)))
+}
+
+func unreadableFolder(folder string, err error) verdict.Spec {
+	return verdict.Spec{Path: folder, Failed: true, Diagnostics: diag.List{{
+		Place: diag.Place{File: folder}, Code: diag.Unreadable, Message: "cannot check this folder: " + err.Error(), Remedy: "check the path and the folder's permissions",
+	}}}
+}
+
+// checkAll fills in the specs side by side, and visits them in order.
+func (a *app) checkAll(ctx context.Context, specs []verdict.Spec, strict bool, visit func(*verdict.Spec)) {
+	inputs := make([][]string, len(specs))
+	parallel.InOrder(len(specs), a.options.Jobs, func(k int) {
+		if s := &specs[k]; !s.Failed {
+			inputs[k] = a.checkSpec(ctx, s)
+			s.Failed = s.Count("error") > 0 || strict && s.Count("warning") > 0
+		}
+	}, func(k int) {
+		if a.inputs = append(a.inputs, inputs[k]...); ctx.Err() != nil {
+			return
+		}
+		if a.record(specs[k].Diagnostics); specs[k].Failed {
+			a.status = max(a.status, exitCheckFailed)
+		}
+		visit(&specs[k])
+	})
+}
+
+// checkSpec also runs every scenario, so that a spec without claims is tested too. It returns the files that it read.
+func (a *app) checkSpec(ctx context.Context, s *verdict.Spec) (inputs []string) {
+	add := func(d spec.Diagnostic) {
+		if !repeats(d, s.Diagnostics) {
+			s.Diagnostics = append(s.Diagnostics, d)
+		}
+	}
+	failed := func(err error) bool {
+		for _, d := range diagnostics(err) {
+			add(d)
 		}
 		return err != nil
 	}
-	m, err := a.load(path)
-	if fail(err) {
-		return checked
+	m, inputs, err := compileFile(s.Path)
+	if failed(err) {
+		return inputs
 	}
-	options := a.options
-	if checked.Results, err = runtime.Check(ctx, m, options); fail(err) {
-		return checked
+	options, err := a.withDates(m)
+	if options.Warn = add; failed(err) {
+		return inputs
+	}
+	if s.Results, err = runtime.Check(ctx, m, options); failed(err) {
+		return inputs
 	}
 	scenarios := m.Scenarios()
 	if options.Scenario != "" {
@@ -108,42 +210,12 @@ func (a *app) checkSpec(ctx context.Context, path string, strict bool) screen.Ch
 	}
 	for _, options.Scenario = range scenarios {
 		_, err := runtime.Eval(ctx, m, []string{"final(" + m.States()[0] + ")"}, options)
-		fail(inScenario(err, options.Scenario))
+		failed(inScenario(err, options.Scenario))
 	}
-	checked.Failed = a.reportChecks(checked.Results) || checked.Failed
-	for _, d := range a.shown[shown:] {
-		if d.Severity() == "warning" {
-			checked.Warnings++
-		}
-	}
-	if strict && checked.Warnings > 0 {
-		checked.Failed, a.status = true, max(a.status, exitCheckFailed)
-	}
-	return checked
-}
-
-// reportChecks shows the checks that failed, and reports whether there were any.
-func (a *app) reportChecks(results []runtime.CheckResult) (failed bool) {
-	for _, r := range results {
+	for _, r := range s.Results {
 		if !r.Passed {
-			a.fail(spec.Diagnostics{*r.Failure})
-			failed = true
+			add(*r.Failure)
 		}
 	}
-	return failed
-}
-
-// inScenario adds to an error's messages which scenario they are about.
-func inScenario(err error, scenario string) error {
-	list, ok := errors.AsType[spec.Diagnostics](err)
-	if !ok || scenario == "base" {
-		return err
-	}
-	list = slices.Clone(list)
-	for i := range list {
-		if list[i].Code.Numerical() {
-			list[i].Message += ", in the scenario " + scenario
-		}
-	}
-	return list
+	return inputs
 }

@@ -31,13 +31,13 @@ func (a *app) evalCommand() *cobra.Command {
 				for i, v := range values {
 					byMeasure[args[1+i]] = v + 0
 				}
-				return a.emit(writeJSON(byMeasure), args[0])
+				return a.emit(writeJSON(byMeasure))
 			}
 			var text []byte
 			for _, v := range values {
 				text = append(appendExact(text, v), '\n')
 			}
-			return a.emit(writeText(string(text)), args[0])
+			return a.emit(writeText(string(text)))
 		},
 	}
 	a.addShared(command)

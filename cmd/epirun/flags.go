@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"epirun/compiler"
 	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -16,10 +17,10 @@ import (
 
 // flags holds what several commands take.
 type flags struct {
-	options     runtime.Options
-	json        bool
-	output      string
-	start, stop moment
+	options        runtime.Options
+	json, watching bool
+	output         string
+	start, stop    moment
 }
 
 // number is a flag that takes a finite number, and hands it to set.
@@ -75,17 +76,19 @@ func (*moment) String() string { return "" }
 
 func (*moment) Type() string { return "TIME" }
 
-func (f *flags) setDates(c *calendar.Calendar) error {
-	for _, m := range []moment{f.start, f.stop} {
-		switch date, fault := calendar.Parse(m.text); {
-		case fault != "" || c == nil && m.isNumber():
+// withDates returns the options, with a start or stop that is a date in the model's time.
+func (f *flags) withDates(m *compiler.Model) (runtime.Options, error) {
+	options, c := f.options, open(m).Calendar
+	for field, given := range map[**float64]moment{&options.Start: f.start, &options.Stop: f.stop} {
+		switch date, fault := calendar.Parse(given.text); {
+		case fault != "" || c == nil && given.isNumber():
 		case c == nil:
-			return badOption("a date was given, but the spec counts time in plain numbers", "give a number, or give the spec a start date")
+			return options, badOption("a date was given, but the spec counts time in plain numbers", "give a number, or give the spec a start date")
 		default:
-			*m.field = new(c.Time(date))
+			*field = new(c.Time(date))
 		}
 	}
-	return nil
+	return options, nil
 }
 
 // addSetting adds the flags that change the model's values and span.

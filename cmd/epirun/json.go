@@ -232,8 +232,10 @@ func newRunJSON(s *study.Study) runJSON {
 			}
 			return result
 		}),
-		Checks: mapped(s.Checks, func(r runtime.CheckResult) checkJSON {
-			return checkJSON{r.Claim, r.Line, orNull(r.Scenario), r.Passed, orNull(r.Erratum), r.Values, r.Point, whyJSON(r.Reason)}
-		}),
+		Checks: mapped(s.Checks, newCheckJSON),
 	}
+}
+
+func newCheckJSON(r runtime.CheckResult) checkJSON {
+	return checkJSON{r.Claim, r.Line, orNull(r.Scenario), r.Passed, orNull(r.Erratum), r.Values, r.Point, whyJSON(r.Reason)}
 }

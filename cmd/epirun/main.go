@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -19,18 +18,12 @@ import (
 	"epirun/compiler"
 	"epirun/internal/diag"
 	"epirun/internal/model"
-	"epirun/runtime"
+	"epirun/internal/tree"
 	"epirun/spec"
 )
 
-// The exit statuses other than 0.
-const (
-	exitCheckFailed = 1
-	exitBadInput    = 2
-	exitNumerics    = 3
-)
-
 func main() {
+	stopOnInterrupt()
 	os.Exit(execute(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
 }
 
@@ -41,6 +34,7 @@ type app struct {
 	flags
 	status int
 	shown  []spec.Diagnostic
+	inputs []string // the files that it has read, which it must not write to
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
@@ -60,7 +54,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 }
 
 func (a *app) rootCommand() *cobra.Command {
-	root := a.runCommand()
+	root := a.watchable(a.runCommand())
 	root.Use, root.Version = "epirun SPEC", version()
 	root.Long = "epirun reads an epidemic model from one YAML file, and finds its R0, its\nequilibria and their stability, runs it, and tests the claims made about it."
 	root.SilenceErrors, root.SilenceUsage = true, true
@@ -84,8 +78,14 @@ func (a *app) rootCommand() *cobra.Command {
 		}
 		return command.Help()
 	}
-	root.AddCommand(a.runCommand(), a.simulateCommand(), a.analyzeCommand(), a.evalCommand(), a.checkCommand(),
-		a.reportCommand(), a.plotCommand(), a.bifurcateCommand(), a.versionCommand())
+	root.Example = "  epirun init flu.yaml\n  epirun flu.yaml --watch\n  epirun flu.yaml --set beta=0.2 --stop 300\n  epirun flu.yaml --out results"
+	for _, command := range []*cobra.Command{a.runCommand(), a.simulateCommand(), a.analyzeCommand(), a.evalCommand(), a.checkCommand(), a.reportCommand(), a.plotCommand(), a.bifurcateCommand()} {
+		root.AddCommand(a.watchable(command))
+	}
+	root.AddCommand(a.initCommand(), a.explainCommand(), a.schemaCommand(), a.versionCommand())
+	for _, command := range append(root.Commands(), root) {
+		addCompletion(command)
+	}
 	return root
 }
 
@@ -104,10 +104,6 @@ func mistypedCommand(root *cobra.Command, word string) error {
 	return badOption("there is no command or file called "+word, diag.Choose(word, "commands", names))
 }
 
-func badOption(message, remedy string) error {
-	return diag.List{{Code: diag.BadOption, Message: message, Remedy: remedy}}
-}
-
 func oneSpec(command *cobra.Command, args []string) error {
 	switch len(args) {
 	case 0:
@@ -119,49 +115,22 @@ func oneSpec(command *cobra.Command, args []string) error {
 		"to change a value, write --set NAME=VALUE; to test several specs, use `epirun check`")
 }
 
-// load reads and compiles a spec, and sets the options that need its calendar.
-// Its error holds the faults of both stages.
-func (a *app) load(path string) (*compiler.Model, error) {
+func open(m *compiler.Model) *model.Model { return (*model.Sealed)(m).Open() }
+
+// compileFile also returns the files that it read, or tried to. Its error holds the faults of both stages.
+func compileFile(path string) (m *compiler.Model, inputs []string, err error) {
 	s, err := spec.Load(path)
 	if s == nil {
-		return nil, err
+		return nil, []string{path}, err
 	}
-	m, err := compiler.Compile(s)
-	if err != nil {
-		return nil, err
-	}
-	return m, a.setDates((*model.Sealed)(m).Open().Calendar)
+	m, err = compiler.Compile(s)
+	return m, append([]string{path}, (*tree.Sealed)(s).Open().Files...), err
 }
 
-// show prints a diagnostic, unless an earlier run of the model has given it.
-func (a *app) show(d spec.Diagnostic) {
-	if slices.ContainsFunc(a.shown, func(e spec.Diagnostic) bool {
-		return e == d || e.Code == d.Code && e.Place == d.Place && d.Severity() == "warning"
-	}) {
-		return
+// load compiles the command's spec, and sets the options that need its calendar.
+func (a *app) load(path string) (m *compiler.Model, err error) {
+	if m, a.inputs, err = compileFile(path); err == nil {
+		a.options, err = a.withDates(m)
 	}
-	a.shown = append(a.shown, d)
-	a.stderr.Diagnostic(d)
-	_ = a.stderr.Flush() // there is nowhere left to report this failure
-}
-
-// fail shows an error and records its exit status. Bad input outranks failed
-// numerics, which it may have caused, and both outrank a failed check.
-func (a *app) fail(err error) {
-	list, ok := errors.AsType[spec.Diagnostics](err)
-	if !ok {
-		list = spec.Diagnostics{{Code: diag.Unreadable, Message: err.Error()}}
-	}
-	for _, d := range list {
-		a.show(d)
-	}
-	switch code := list[0].Code; {
-	case a.status == exitBadInput:
-	case runtime.IsNumerical(err):
-		a.status = exitNumerics
-	case code == diag.ClaimFails || code == diag.ErratumHolds:
-		a.status = max(a.status, exitCheckFailed)
-	default:
-		a.status = exitBadInput
-	}
+	return m, err
 }

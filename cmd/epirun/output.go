@@ -12,25 +12,26 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 
 	"epirun/cmd/epirun/internal/term"
 	"epirun/internal/diag"
 )
 
 // emit sends a result to the file of -o, or else to standard output.
-func (a *app) emit(write func(io.Writer) error, inputs ...string) error {
+func (a *app) emit(write func(io.Writer) error) error {
 	if a.output != "" {
-		return writeFile(a.output, write, inputs...)
+		return a.writeFile(a.output, write)
 	}
 	return unwritable("standard output", write(a.stdout))
 }
 
-func (a *app) emitPage(write func(*term.Page), inputs ...string) error {
+func (a *app) emitPage(write func(*term.Page)) error {
 	return a.emit(func(w io.Writer) error {
 		page := term.New(w)
 		write(page)
 		return page.Flush()
-	}, inputs...)
+	})
 }
 
 func writeJSON[T any](value T) func(io.Writer) error {
@@ -43,14 +44,14 @@ func writeJSON[T any](value T) func(io.Writer) error {
 }
 
 // writeFile writes all of a file or none of it, and never over one of the inputs.
-func writeFile(path string, write func(io.Writer) error, inputs ...string) error {
+func (a *app) writeFile(path string, write func(io.Writer) error) error {
 	old, err := os.Stat(path)
 	if err != nil {
 		return unwritable(path, replace(path, nil, write))
 	}
-	for _, input := range inputs {
+	for _, input := range a.inputs {
 		if info, err := os.Stat(input); err == nil && os.SameFile(old, info) {
-			return badOption("writing to "+path+" would overwrite the spec", "choose another file")
+			return badOption("writing to "+path+" would overwrite the spec or one of its tables", "choose another file")
 		}
 	}
 	if !old.Mode().IsRegular() { // a pipe or a device cannot be replaced
@@ -67,11 +68,18 @@ func writeFile(path string, write func(io.Writer) error, inputs ...string) error
 	return unwritable(path, err)
 }
 
+func partialName(path string) string {
+	return filepath.Join(filepath.Dir(path), ".epirun-"+strconv.FormatUint(rand.Uint64(), 36))
+}
+
 func replace(path string, old fs.FileInfo, write func(io.Writer) error) error {
 	// Unlike os.CreateTemp, this leaves the permissions to the user's umask.
-	partial := filepath.Join(filepath.Dir(path), ".epirun-"+strconv.FormatUint(rand.Uint64(), 36))
-	file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
+	partial := partialName(path)
+	atExit.set(partial, func() { _ = os.Remove(partial) })
+	defer atExit.set(partial, nil)
+	var file *os.File
+	var err error
+	if atExit.during(func() { file, err = os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666) }); err != nil {
 		return err
 	}
 	if err = writeAndClose(file, write); err == nil && old != nil {
@@ -94,6 +102,9 @@ func writeAndClose(file *os.File, write func(io.Writer) error) error {
 func unwritable(path string, err error) error {
 	if _, ours := errors.AsType[diag.List](err); ours || err == nil {
 		return err
+	}
+	if errors.Is(err, syscall.EPIPE) { // the reader has all that it wants
+		return nil
 	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err

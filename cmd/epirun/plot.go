@@ -55,7 +55,7 @@ func (a *app) plotCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.emit(write, args[0])
+			return a.emit(write)
 		},
 	}
 	command.Flags().StringVar(&request.kind, "kind", "series", "`KIND`: series, scenarios, phase, flows, bifurcation or elasticity")

@@ -41,7 +41,7 @@ func (a *app) reportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			err = a.writeReport(chapter.Report(command.Context(), s), format, args[0])
+			err = a.writeReport(chapter.Report(command.Context(), s), format)
 			a.reportStudy(s)
 			return err
 		},
@@ -53,9 +53,9 @@ func (a *app) reportCommand() *cobra.Command {
 }
 
 // writeReport writes the figures first, so that a report never lacks them.
-func (a *app) writeReport(doc *document.Document, format, input string) error {
+func (a *app) writeReport(doc *document.Document, format string) error {
 	if format != "md" && format != "tex" {
-		return a.emit(writeText(doc.HTML()), input)
+		return a.emitHTML(a.output, doc.HTML())
 	}
 	// The name goes into LaTeX and Markdown, so it holds only what both take as it is.
 	name := strings.Map(func(r rune) rune {
@@ -71,13 +71,13 @@ func (a *app) writeReport(doc *document.Document, format, input string) error {
 	if _, err := os.Stat(filepath.Dir(a.output)); err != nil {
 		return unwritable(a.output, err)
 	}
-	if err := a.writeFigures(doc, filepath.Join(filepath.Dir(a.output), name), []string{figureFormat}, input); err != nil {
+	if err := a.writeFigures(doc, filepath.Join(filepath.Dir(a.output), name), []string{figureFormat}); err != nil {
 		return err
 	}
-	return a.emit(writeText(text(name)), input)
+	return a.emit(writeText(text(name)))
 }
 
-func (a *app) writeFigures(doc *document.Document, folder string, formats []string, input string) error {
+func (a *app) writeFigures(doc *document.Document, folder string, formats []string) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return unwritable(folder, err)
 	}
@@ -85,26 +85,26 @@ func (a *app) writeFigures(doc *document.Document, folder string, formats []stri
 	errs := make([]error, len(figures)*len(formats))
 	parallel.For(len(errs), a.options.Jobs, func(k int) {
 		f, format := figures[k/len(formats)], formats[k%len(formats)]
-		errs[k] = writeFile(filepath.Join(folder, f.Name+"."+format), func(w io.Writer) error { return f.Write(w, format) }, input)
+		errs[k] = a.writeFile(filepath.Join(folder, f.Name+"."+format), func(w io.Writer) error { return f.Write(w, format) })
 	})
 	return cmp.Or(errs...)
 }
 
 // writeFolder writes all that --out promises. A run that failed has no CSV.
-func (a *app) writeFolder(ctx context.Context, folder string, s *study.Study, input string) error {
+func (a *app) writeFolder(ctx context.Context, folder string, s *study.Study) error {
 	doc := chapter.Report(ctx, s)
-	if err := a.writeFigures(doc, folder, figure.Formats, input); err != nil {
+	if err := a.writeFigures(doc, folder, figure.Formats); err != nil {
 		return err
 	}
 	if table, err := runtime.Simulate(ctx, s.Compiled, nil, s.Options); err == nil {
-		if err := writeFile(filepath.Join(folder, "simulation.csv"), writeCSV(table), input); err != nil {
+		if err := a.writeFile(filepath.Join(folder, "simulation.csv"), writeCSV(table)); err != nil {
 			return err
 		}
 	} else {
 		a.fail(inScenario(err, s.Scenario))
 	}
-	if err := writeFile(filepath.Join(folder, "analysis.json"), writeJSON(newRunJSON(s)), input); err != nil {
+	if err := a.writeFile(filepath.Join(folder, "analysis.json"), writeJSON(newRunJSON(s))); err != nil {
 		return err
 	}
-	return writeFile(filepath.Join(folder, "report.html"), writeText(doc.HTML()), input)
+	return a.emitHTML(filepath.Join(folder, "report.html"), doc.HTML())
 }

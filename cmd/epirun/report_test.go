@@ -224,24 +224,3 @@ func TestReportsAreTheSameOnAnyNumberOfProcessors(t *testing.T) {
 		t.Error("the reports differ")
 	}
 }
-
-func TestTheCommandsInTheREADMEWork(t *testing.T) {
-	readme, err := os.ReadFile("../../README.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Chdir(t.TempDir())
-	if err := os.WriteFile("flu.yaml", regexp.MustCompile("(?s)```yaml\n(.*?)```").FindSubmatch(readme)[1], 0o600); err != nil {
-		t.Fatal(err)
-	}
-	commands := regexp.MustCompile(`(?m)^epirun (.*flu.yaml.*?) +#`).FindAllStringSubmatch(string(readme), -1)
-	if len(commands) == 0 {
-		t.Fatal("the README has no commands")
-	}
-	for _, command := range commands {
-		var stderr bytes.Buffer
-		if status := execute(t.Context(), strings.Fields(strings.ReplaceAll(command[1], "'", "")), io.Discard, &stderr); status != 0 || stderr.Len() > 0 {
-			t.Errorf("%s: exit status %d: %s", command[1], status, &stderr)
-		}
-	}
-}

@@ -33,15 +33,15 @@ func (a *app) runCommand() *cobra.Command {
 					s = &full
 				}
 				if folder != "" {
-					if err := a.writeFolder(command.Context(), folder, &full, args[0]); err != nil {
+					if err := a.writeFolder(command.Context(), folder, &full); err != nil {
 						return err
 					}
 				}
 			}
 			if a.json {
-				err = a.emit(writeJSON(newRunJSON(s)), args[0])
+				err = a.emit(writeJSON(newRunJSON(s)))
 			} else {
-				err = a.emitPage(func(page *term.Page) { screen.Run(page, s, args[0]) }, args[0])
+				err = a.emitPage(func(page *term.Page) { screen.Run(page, s, args[0]) })
 			}
 			a.reportStudy(s)
 			return err

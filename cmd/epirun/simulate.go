@@ -31,9 +31,9 @@ func (a *app) simulateCommand() *cobra.Command {
 				return err
 			}
 			if a.json {
-				return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), table.Rows}), args[0])
+				return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), table.Rows}))
 			}
-			return a.emit(writeCSV(table), args[0])
+			return a.emit(writeCSV(table))
 		},
 	}
 	command.Flags().StringArrayVar(&columns, "column", nil, "print this `EXPR` in place of the states; repeatable")

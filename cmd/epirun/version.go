@@ -19,11 +19,12 @@ func (a *app) versionCommand() *cobra.Command {
 	}
 }
 
-// version is the tag or commit that Go recorded at the build.
-func version() string {
-	release := "(devel)"
+func version() string { return release() + ", spec format 1" }
+
+// release is the tag or commit that Go recorded at the build.
+func release() string {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		release = info.Main.Version
+		return info.Main.Version
 	}
-	return release + ", spec format 1"
+	return "(devel)"
 }

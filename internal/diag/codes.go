@@ -34,6 +34,7 @@ const (
 	BadFlow       Code = "E210"
 	BadOption     Code = "E211"
 	DoesNotExist  Code = "E212"
+	UnitMismatch  Code = "E213"
 )
 
 // E3xx: the numerics failed.
@@ -53,16 +54,27 @@ const (
 
 // W2xx: the spec may not mean what it says.
 const (
-	OutsideRun Code = "W201"
-	SeriesEnds Code = "W202"
-	Transposed Code = "W203"
+	OutsideRun      Code = "W201"
+	SeriesEnds      Code = "W202"
+	Transposed      Code = "W203"
+	TakesFromEmpty  Code = "W204"
+	Unused          Code = "W205"
+	Unreached       Code = "W206"
+	RepeatedFlow    Code = "W207"
+	NearMatch       Code = "W208"
+	LacksPopulation Code = "W209"
+	UnreadUnit      Code = "W210"
 )
 
 // W3xx: the run went on, but its result needs a second look.
 const (
 	WentNegative Code = "W301"
 	CoarseStep   Code = "W302"
+	SlopesDiffer Code = "W303"
 )
 
 // Numerical reports whether the fault arose in computing rather than in the input.
 func (c Code) Numerical() bool { return strings.HasPrefix(string(c), "E3") }
+
+// IsOfCheck reports whether the fault is the outcome of a check.
+func (c Code) IsOfCheck() bool { return strings.HasPrefix(string(c), "E4") }

@@ -43,13 +43,13 @@ func (d Diagnostic) Error() string {
 // List is several diagnostics as one error.
 type List []Diagnostic
 
-// maxListed keeps a file that is no spec at all from flooding the screen.
-const maxListed = 100
+// MostListed keeps a file that is no spec at all from flooding the screen.
+const MostListed = 100
 
 // Add appends a diagnostic, unless its place already has one of that code: a
 // fault in a stratified expression is met once for every stratum.
 func (l *List) Add(at Text, code Code, message, remedy string) {
-	if len(*l) < maxListed {
+	if len(*l) < MostListed {
 		l.AddPlaced(New(at, code, message, remedy))
 	}
 }
@@ -66,6 +66,11 @@ func (l List) Err() error {
 	if len(l) == 0 {
 		return nil
 	}
+	return l.Sorted()
+}
+
+// Sorted returns a copy in order of place.
+func (l List) Sorted() List {
 	sorted := slices.Clone(l)
 	slices.SortStableFunc(sorted, func(a, b Diagnostic) int {
 		return cmp.Or(cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))

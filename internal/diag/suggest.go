@@ -62,7 +62,7 @@ func Choose(word, what string, valid []string) string {
 
 // Join lists words as a sentence does, and cuts a long list short.
 func Join(words []string) string {
-	const most = 20
+	const most = 24
 	switch n := len(words); {
 	case n > most:
 		return fmt.Sprintf("%s and %d more", strings.Join(words[:most-2], ", "), n-most+2)

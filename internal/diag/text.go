@@ -6,6 +6,7 @@
 package diag
 
 import (
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -82,6 +83,12 @@ func (t Text) Cut(sep string) (before, after Text, found bool) {
 // piece of the same scalar.
 func (t Text) Through(last Text) Text { return Text{t.scalar, t.from, last.to} }
 
+// Line returns the line where the text's scalar begins. Unlike Place, it costs nothing.
+func (t Text) Line() int { return t.scalar.line }
+
+// SameValue reports whether two texts are pieces of one scalar.
+func (t Text) SameValue(other Text) bool { return t.scalar == other.scalar }
+
 // Place is a run of characters on one line of a source.
 type Place struct {
 	File         string
@@ -135,8 +142,19 @@ func (c *cursor) place(file string) Place {
 	return Place{file, c.line + 1, c.column + 1, 1, c.lines[c.line]}
 }
 
-// seek moves to the next r. It gives up after a few other characters, which
-// happens when r was spelt as an escape.
+// escapeOf returns the length of an escape such as \u03b2 that spells r at the cursor, or 0.
+func (c *cursor) escapeOf(r rune) int {
+	if c.runes[c.column] != '\\' {
+		return 0
+	}
+	ahead := string(c.runes[c.column:min(len(c.runes), c.column+10)])
+	if value, _, tail, err := strconv.UnquoteChar(ahead, '"'); err == nil && value == r {
+		return len(ahead) - len(tail)
+	}
+	return 0
+}
+
+// seek moves to the next r. It gives up after a few other characters.
 func (c *cursor) seek(r rune) bool {
 	for skipped := 0; skipped < 40; c.column++ {
 		for c.column >= len(c.runes) {
@@ -147,6 +165,10 @@ func (c *cursor) seek(r rune) bool {
 			c.load()
 		}
 		if c.runes[c.column] == r {
+			return true
+		}
+		if length := c.escapeOf(r); length > 0 {
+			c.column += length - 1
 			return true
 		}
 		if !unicode.IsSpace(c.runes[c.column]) {

@@ -35,7 +35,7 @@ type Model struct {
 	DFE      []Override
 
 	Calendar  *calendar.Calendar // nil unless time starts at a date
-	Warnings  diag.List
+	Warnings  diag.List          // of lowering
 	Time      Time
 	Solver    Solver
 	Scenarios []Scenario // the first is the base
@@ -45,6 +45,7 @@ type Model struct {
 
 	Language  Language
 	Structure func() *Structure // derived at the first call: a plain run does not need it
+	Lint      func() diag.List  // all warnings about the spec itself; also derived at the first call
 	Algebra   func(Reading) Algebra
 	Print     func(graph.Node) string // a node of the structure's graph, in the spec's language
 	Written   *tree.Spec
@@ -83,7 +84,7 @@ type Override struct {
 type Flow struct {
 	From, To          []Share // net amounts, so no state is on both sides
 	Rate              graph.Node
-	At                diag.Text
+	At, FromText      diag.Text // the rate and the source, as written
 	New, NewIsDecided bool
 }
 
@@ -156,6 +157,9 @@ func (m *Model) Quantity(kind graph.Kind, index int) *Quantity {
 	}
 	return &m.Params[index]
 }
+
+// File returns the place that is the whole spec.
+func (m *Model) File() diag.Place { return diag.Place{File: m.At.Place().File} }
 
 // StateNames returns the names of the given states.
 func (m *Model) StateNames(states []int) []string {

@@ -12,16 +12,18 @@ import (
 // The spec and the command line share these rules. Each returns a diagnostic
 // whose place the caller fills in, or nil.
 
+// Methods lists the solvers.
+var Methods = []string{"auto", "rk45", "rk4", "stiff"}
+
 // CheckMethod tests the name of a solver.
 func CheckMethod(method string) *diag.Diagnostic {
-	methods := []string{"auto", "rk45", "rk4", "stiff"}
 	switch {
-	case slices.Contains(methods, method):
+	case slices.Contains(Methods, method):
 		return nil
 	case method == "gillespie" || method == "binomial":
-		return &diag.Diagnostic{Code: diag.Unsupported, Message: "this version of epirun has no " + method + " solver", Remedy: diag.Choose("", "methods", methods)}
+		return &diag.Diagnostic{Code: diag.Unsupported, Message: "this version of epirun has no " + method + " solver", Remedy: diag.Choose("", "methods", Methods)}
 	}
-	return &diag.Diagnostic{Code: diag.BadOption, Message: "there is no solver called " + method, Remedy: diag.Choose(method, "methods", methods)}
+	return &diag.Diagnostic{Code: diag.BadOption, Message: "there is no solver called " + method, Remedy: diag.Choose(method, "methods", Methods)}
 }
 
 // CheckPositive tests step, dt, rtol, atol or within.

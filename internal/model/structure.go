@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 )
@@ -83,4 +85,20 @@ func (m *Model) Blame(at *graph.Evaluator, n graph.Node) (diag.Text, bool) {
 		}
 	}
 	return diag.Text{}, false
+}
+
+// RateAt returns the place of a flow or an equation through which one state changes with another.
+func (m *Model) RateAt(state, with int) diag.Text {
+	reads := func(n graph.Node) bool { return slices.Contains(m.Graph.Inputs(graph.State, n), with) }
+	for _, e := range m.Equations {
+		if e.Index == state && reads(e.Node) {
+			return e.At
+		}
+	}
+	for _, f := range m.Flows {
+		if slices.ContainsFunc(slices.Concat(f.From, f.To), func(s Share) bool { return s.State == state }) && reads(f.Rate) {
+			return f.At
+		}
+	}
+	return m.States[state].At
 }

@@ -24,3 +24,19 @@ func For(count, jobs int, do func(i int)) {
 	}
 	workers.Wait()
 }
+
+// InOrder is For, but it also calls then with each number in order, on the caller's goroutine, once do has returned for it.
+func InOrder(count, jobs int, do, then func(i int)) {
+	done := make([]chan struct{}, count)
+	for i := range done {
+		done[i] = make(chan struct{})
+	}
+	go For(count, jobs, func(i int) {
+		defer close(done[i])
+		do(i)
+	})
+	for i := range done {
+		<-done[i]
+		then(i)
+	}
+}

@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"epirun/internal/diag"
@@ -63,8 +64,13 @@ func opensCall(tokens []token, i int) bool {
 
 func missingOperator(left, right token) *diag.Diagnostic {
 	remedy := fmt.Sprintf("to multiply, write the *: %s*%s", left.at, right.at)
-	if left.isNumber() && right.isNumber() {
+	switch {
+	case left.isNumber() && right.isNumber():
 		remedy = "write a number without separators, and with one decimal point at most"
+	case left.isNumber() && right.at.String() == "x":
+		remedy = "to multiply, write * and not x; 3 x 10^-4 is 3e-4"
+	case left.isNumber() && slices.Contains([]string{"per", "day", "days", "week", "weeks", "year", "years", "people"}, right.at.String()):
+		remedy = "a unit stands beside the value, as in {value: 0.3, unit: 1/day}"
 	}
 	return fault(right.at, fmt.Sprintf("an operator is missing between %s and %s", left.at, right.at), remedy)
 }
@@ -75,6 +81,9 @@ func strayComma(tokens []token, i int) *diag.Diagnostic {
 	if i > 0 && i+1 < len(tokens) && tokens[i-1].isNumber() && tokens[i+1].isNumber() {
 		if at := tokens[i-1].at.Through(tokens[i+1].at); !strings.Contains(at.String(), " ") {
 			decimal := strings.Replace(at.String(), ",", ".", 1)
+			if i+2 < len(tokens) && tokens[i+2].operator == "," && len(tokens[i+1].at.String()) == 3 {
+				return fault(at, "a number cannot hold a comma", "write large numbers without separators, as in 1000000 or 1e6")
+			}
 			return fault(at, "a number cannot hold a comma", "for a decimal write "+decimal+"; write large numbers without separators")
 		}
 	}

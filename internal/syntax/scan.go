@@ -1,7 +1,6 @@
 package syntax
 
 import (
-	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -26,18 +25,6 @@ var spellings = [][2]string{
 	{"*", "*"}, {"×", "*"}, {"·", "*"}, {"⋅", "*"}, {"∗", "*"}, {"(", "("}, {")", ")"}, {",", ","},
 }
 
-var foreign = [][2]string{
-	{"//", "write / to divide; a comment starts with #"},
-	{"&", "write `and`"}, {"|", "write `or`, or abs(x) for an absolute value"}, {"!", "write `not`"},
-	{"=", "write == to compare; a definition needs only its colon"},
-	{"%", "write a percentage as a fraction (0.75 for 75%), and a remainder as mod(a, b)"},
-	{"\\", "write names without LaTeX: beta for \\beta, and a/b for \\frac{a}{b}"},
-	{"{", "group with round brackets"}, {"}", "group with round brackets"},
-	{"[", "group with round brackets; square ones pick a stratum after a name"}, {"]", "group with round brackets"},
-	{"?", "write if(condition, a, b)"}, {"#", "put a space before the # of a comment"},
-	{"√", "write sqrt(x)"},
-}
-
 const superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 
 var number = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+−]?\d+)?`)
@@ -53,7 +40,7 @@ func Canonical(name string) string { return norm.NFKC.String(name) }
 
 func scan(text diag.Text) ([]token, *diag.Diagnostic) {
 	var tokens []token
-	for rest := text.Trim(); rest.String() != ""; {
+	for rest := text.Trim(); rest.String() != "" && len(tokens) <= maxTokens; {
 		s := rest.String()
 		if length := len(s) - len(strings.TrimLeft(s, superscripts)); length > 0 {
 			at := rest.Slice(0, length)
@@ -82,6 +69,9 @@ func scanToken(rest diag.Text) (token, *diag.Diagnostic) {
 	}
 	if first == '.' || '0' <= first && first <= '9' {
 		if digits := number.FindString(s); digits != "" {
+			if fault := faultyNumber(rest, digits); fault != nil {
+				return token{}, fault
+			}
 			return scanNumber(rest.Slice(0, len(digits)), digits)
 		}
 	}
@@ -98,13 +88,7 @@ func scanToken(rest diag.Text) (token, *diag.Diagnostic) {
 			return token{at: rest.Slice(0, len(pair[0])), operator: pair[1]}, nil
 		}
 	}
-	remedy := "use numbers, names, + - * / ^, comparisons and round brackets"
-	for _, pair := range foreign {
-		if strings.HasPrefix(s, pair[0]) {
-			size, remedy = len(pair[0]), pair[1]
-		}
-	}
-	return token{}, fault(rest.Slice(0, size), fmt.Sprintf("%q cannot stand here in an expression", s[:size]), remedy)
+	return token{}, foreignSign(rest, size)
 }
 
 func scanNumber(at diag.Text, digits string) (token, *diag.Diagnostic) {

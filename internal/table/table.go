@@ -71,6 +71,14 @@ func (t *Table) fileFault(message, remedy string) *diag.Diagnostic {
 	return &diag.Diagnostic{Place: diag.Place{File: t.Name}, Code: diag.BadTable, Message: message, Remedy: remedy}
 }
 
+const maxRows, maxCells = 5_000_000, 40_000_000
+
+func (t *Table) tooLarge() *diag.Diagnostic {
+	fault := t.fileFault(fmt.Sprintf("the table has over %d million rows, or %d million cells", maxRows/1_000_000, maxCells/1_000_000), "keep only the rows and columns that the model needs")
+	fault.Code = diag.TooLarge
+	return fault
+}
+
 func (t *Table) add(line int, cells []string) {
 	for i, cell := range cells {
 		cells[i] = strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
@@ -97,6 +105,9 @@ func (t *Table) readText(text string) *diag.Diagnostic {
 		text = text[len(first):] // Excel's hint; the rows show the delimiter as well
 	}
 	t.delimiter = findDelimiter(text)
+	if rows := strings.Count(text, "\n"); rows > maxRows || rows+strings.Count(text, string(t.delimiter)) > maxCells {
+		return t.tooLarge()
+	}
 	for r := newReader(text, t.delimiter); ; {
 		from := r.InputOffset()
 		cells, err := r.Read()
@@ -219,6 +230,14 @@ func (t *Table) Column(name string) (int, *diag.Diagnostic) {
 	return column, nil
 }
 
+// Suggest is the remedy for a name that no column has. Like Fault, it does not quote the header.
+func (t *Table) Suggest(name string) string {
+	if near := diag.Nearest(name, t.Header); near != "" {
+		return "did you mean " + near + "?"
+	}
+	return fmt.Sprintf("name one of the %d columns in the header, on line %d of the table", len(t.Header), t.headerLine)
+}
+
 // Len returns the number of rows below the header.
 func (t *Table) Len() int { return len(t.rows) }
 
@@ -230,7 +249,8 @@ func (t *Table) Cell(row, column int) string {
 	return ""
 }
 
-// Fault returns a diagnostic at a cell. Row -1 is the header.
+// Fault returns a diagnostic at a cell. Row -1 is the header. It quotes that cell
+// alone, as a stranger's spec may name a file that is none of their business.
 func (t *Table) Fault(row, column int, message, remedy string) *diag.Diagnostic {
 	r := record{t.headerLine, t.Header}
 	if row >= 0 {
@@ -238,6 +258,6 @@ func (t *Table) Fault(row, column int, message, remedy string) *diag.Diagnostic 
 	}
 	cells, delimiter := append(slices.Clone(r.cells), make([]string, max(0, column+1-len(r.cells)))...), string(cmp.Or(t.delimiter, '\t'))
 	before := utf8.RuneCountInString(strings.Join(cells[:column], delimiter)) + min(column, 1)
-	place := diag.Place{File: t.Name, Line: r.line, Column: before + 1, Length: utf8.RuneCountInString(cells[column]), Excerpt: strings.Join(cells, delimiter)}
+	place := diag.Place{File: t.Name, Line: r.line, Column: before + 1, Length: utf8.RuneCountInString(cells[column]), Excerpt: strings.Repeat(" ", before) + cells[column]}
 	return &diag.Diagnostic{Place: place, Code: diag.BadTable, Message: message, Remedy: remedy}
 }

@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -16,7 +17,7 @@ import (
 
 // readWorkbook takes the stored values and not what Excel shows, which is rounded.
 func (t *Table) readWorkbook(data []byte) (fault *diag.Diagnostic) {
-	const largestUnzipped = 1 << 30
+	const largestUnzipped = 256 << 20
 	damaged := func(cause string) *diag.Diagnostic {
 		return t.fileFault("this cannot be read as an Excel workbook: "+cause, "save it again as .xlsx, or as .csv")
 	}
@@ -34,13 +35,16 @@ func (t *Table) readWorkbook(data []byte) (fault *diag.Diagnostic) {
 	if t.options.Sheet != "" {
 		k := find(sheets, t.options.Sheet)
 		if k < 0 {
-			return t.fileFault("there is no sheet called "+t.options.Sheet, diag.Choose(t.options.Sheet, "sheets", sheets))
+			return t.fileFault("there is no sheet called "+t.options.Sheet, "write its name as the tab shows it")
 		}
 		sheets = sheets[k : k+1]
 	}
 	var filled []string
 	for _, sheet := range sheets {
-		rows, err := book.GetRows(sheet)
+		rows, err := readRows(book, sheet)
+		if errors.Is(err, errTooLarge) {
+			return t.tooLarge()
+		}
 		if visible, _ := book.GetSheetVisible(sheet); err != nil || len(rows) == 0 || !visible && len(sheets) > 1 {
 			continue // a chart, or an empty or hidden sheet
 		}
@@ -49,9 +53,33 @@ func (t *Table) readWorkbook(data []byte) (fault *diag.Diagnostic) {
 		}
 	}
 	if len(filled) > 1 {
-		return t.fileFault("the workbook has several sheets: "+diag.Join(filled), "add `sheet: "+filled[0]+"` beside `file`")
+		return t.fileFault("the workbook has "+diag.Count(len(filled), "sheet"), "add `sheet: "+filled[0]+"` beside `file`")
 	}
 	return nil
+}
+
+var errTooLarge = errors.New("too many cells")
+
+// readRows counts the empty cells too: one value in the last column makes a row of 16,384.
+func readRows(book *excelize.File, sheet string) (rows [][]string, err error) {
+	iterator, err := book.Rows(sheet)
+	if err != nil {
+		return nil, err
+	}
+	filled := 0
+	for cells := 0; iterator.Next(); {
+		row, err := iterator.Columns()
+		if cells += len(row); cells > maxCells/4 || len(rows) > excelize.TotalRows {
+			err = errTooLarge
+		}
+		if err != nil {
+			return nil, errors.Join(err, iterator.Close())
+		}
+		if rows = append(rows, row); len(row) > 0 {
+			filled = len(rows)
+		}
+	}
+	return rows[:filled], iterator.Close()
 }
 
 func (t *Table) addSheet(book *excelize.File, sheet string, rows [][]string) {

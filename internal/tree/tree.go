@@ -4,6 +4,8 @@
 package tree
 
 import (
+	"slices"
+
 	"epirun/internal/diag"
 	"epirun/internal/table"
 )
@@ -32,17 +34,33 @@ type Spec struct {
 	Initials  []Scenario
 	Checks    []Check
 
+	Silenced map[int][]diag.Code // by line
+	Files    []string            // the paths of its tables, also of those that could not be read
+
 	// Faults is what reading found. The compiler adds its own, so that the user
 	// sees both at once.
 	Faults diag.List
+	// Excused holds names that those faults may have left undefined.
+	Excused []string
+}
+
+// Silences reports whether a comment switches a warning off. For a warning that has no line, any line will do.
+func (s *Spec) Silences(d diag.Diagnostic) bool {
+	for line, codes := range s.Silenced {
+		if (line == d.Line || d.Line == 0) && slices.Contains(codes, d.Code) {
+			return true
+		}
+	}
+	return false
 }
 
 // Dimension is a set of strata.
 type Dimension struct {
-	Name    diag.Text
-	Labels  []diag.Text
-	Span    diag.Text // "1..100", in place of Labels
-	Indices []diag.Text
+	Name       diag.Text
+	Labels     []diag.Text
+	IsFromFile bool
+	Span       diag.Text // "1..100", in place of Labels
+	Indices    []diag.Text
 }
 
 // Value is an expression, a list of values, a map of values by label, a schedule or a table.
@@ -78,7 +96,7 @@ type File struct {
 func (f *File) Find(name diag.Text) (int, *diag.Diagnostic) {
 	column, fault := f.Table.Column(name.String())
 	if column < 0 {
-		d := diag.New(name, diag.BadTable, f.Path.String()+" has no column called "+name.String(), diag.Choose(name.String(), "columns", f.Header))
+		d := diag.New(name, diag.BadTable, f.Path.String()+" has no column called "+name.String(), f.Suggest(name.String()))
 		fault = &d
 	}
 	return column, fault

@@ -13,17 +13,18 @@ import (
 )
 
 type dimension struct {
-	name     string
-	labels   []string // none if the declaration is faulty
-	position map[string]int
-	numbers  []float64 // the labels, if all are integers
+	name       string
+	labels     []string // none if the declaration is faulty
+	position   map[string]int
+	isFromFile bool
+	numbers    []float64 // the labels, if all are integers
 }
 
 var labelSpan = regexp.MustCompile(`^(-?\d+)\s*\.\.\s*(-?\d+)$`)
 
 func (l *lowerer) declareDimensions(s *tree.Spec) {
 	for _, written := range s.Dimensions {
-		d := &dimension{name: syntax.Canonical(written.Name.String()), position: map[string]int{}}
+		d := &dimension{name: syntax.Canonical(written.Name.String()), position: map[string]int{}, isFromFile: written.IsFromFile}
 		for _, label := range written.Labels {
 			if _, twice := d.find(label.String()); twice {
 				l.fail(label, diag.Duplicate, fmt.Sprintf("%s has the label %s twice", d.name, label), "remove or rename one")
@@ -34,7 +35,7 @@ func (l *lowerer) declareDimensions(s *tree.Spec) {
 		if written.Span.Given() {
 			l.expandSpan(d, written.Span)
 		}
-		if len(d.numbers) < len(d.labels) {
+		if l.labels += len(d.labels); len(d.numbers) < len(d.labels) {
 			d.numbers = nil
 		}
 		for _, index := range append([]diag.Text{written.Name}, written.Indices...) {
@@ -49,6 +50,25 @@ func (d *dimension) add(label string) {
 	if number, err := strconv.Atoi(label); err == nil {
 		d.numbers = append(d.numbers, float64(number))
 	}
+}
+
+// suggest is the remedy for what is not a label. It does not quote a whole file.
+func (d *dimension) suggest(word string) string {
+	switch near := diag.Nearest(word, d.labels); {
+	case !d.isFromFile:
+		return diag.Choose(word, "labels", d.labels)
+	case near != "":
+		return "did you mean " + near + "?"
+	}
+	return "the labels of " + d.name + " are those in its file"
+}
+
+// list names some labels, or if they come from a file, only the first.
+func (d *dimension) list(labels []string) string {
+	if d.isFromFile && len(labels) > 1 {
+		return fmt.Sprintf("%s and %d more", labels[0], len(labels)-1)
+	}
+	return diag.Join(labels)
 }
 
 func (d *dimension) find(label string) (int, bool) {
@@ -66,8 +86,8 @@ func (l *lowerer) expandSpan(d *dimension, span diag.Text) {
 	first, firstErr := strconv.ParseInt(match[1], 10, 32)
 	last, lastErr := strconv.ParseInt(match[2], 10, 32)
 	switch {
-	case firstErr != nil || lastErr != nil || last-first >= maxStrata:
-		l.fail(span, diag.TooLarge, fmt.Sprintf("a dimension can have %d labels at most", maxStrata), "use fewer, and smaller numbers")
+	case firstErr != nil || lastErr != nil || int64(l.labels)+last-first >= maxStrata:
+		l.fail(span, diag.TooLarge, fmt.Sprintf("the dimensions can have %d labels at most", maxStrata), "use fewer, and smaller numbers")
 	case last < first:
 		l.fail(span, diag.BadValue, "this span is empty", "put the smaller number first")
 	default:
@@ -169,7 +189,7 @@ func (l *lowerer) selector(at diag.Text, d *dimension) (selector, bool) {
 		l.fail(at, diag.BadSubscript, fmt.Sprintf("%s is an index of %s, but this place takes %s", s.index, other.name, d.name), diag.Choose("", "indices of "+d.name, l.indexNames(d)))
 	default:
 		l.fail(at, diag.BadSubscript, fmt.Sprintf("%q is neither a label nor an index of %s", text, d.name),
-			diag.Choose(text, "labels", d.labels)+"; declare an index under the dimension's `indices`")
+			d.suggest(text)+"; declare an index under the dimension's `indices`")
 	}
 	return s, false
 }

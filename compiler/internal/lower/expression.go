@@ -168,7 +168,7 @@ func (l *lowerer) indexPositions(e *syntax.Expr, c context) (a, b graph.Node, ok
 			ranks[1-i] = l.rank(index.dim, position)
 		} else {
 			ranks[1-i] = l.fail(other.At, diag.BadSubscript, fmt.Sprintf("%s is not a label of %s", other.At, index.dim.name),
-				diag.Choose(other.Name, "labels", index.dim.labels)+"; put quotes around one that is not a plain word")
+				index.dim.suggest(other.Name)+"; put quotes around one that is not a plain word")
 		}
 		return ranks[0], ranks[1], true
 	}
@@ -213,7 +213,7 @@ func (l *lowerer) resolve(e *syntax.Expr, c context) graph.Node {
 	case e.Name == "R0" || e.Name == "Rt":
 		return l.measureCall(e, c)
 	}
-	return l.fail(e.At, diag.UnknownName, e.Name+" is not defined", l.remedyForUnknown(e.Name, c))
+	return l.failOnce(e, e.Name+" is not defined", func() string { return l.remedyForUnknown(e.Name, c) })
 }
 
 func (l *lowerer) indexAsNumber(e *syntax.Expr, c context) graph.Node {
@@ -244,33 +244,4 @@ func (l *lowerer) reference(sym *symbol, e *syntax.Expr, c context) graph.Node {
 		return l.variable(stratum{sym, flat})
 	}
 	return l.g.Input(sym.kind, sym.first+flat)
-}
-
-func (l *lowerer) remedyForUnknown(name string, c context) string {
-	var names []string
-	for _, sym := range l.order {
-		names = append(names, sym.name)
-	}
-	if c.claim != nil {
-		if l.flowNumber(name) >= 0 {
-			return "it is a flow: write total(" + name + ") for all that it has carried"
-		}
-		if name == "dfe" || name == "endemic" {
-			return "write " + name + "(S) for a value there, or stable(" + name + ")"
-		}
-		names = append(names, "R0", "Rt")
-	}
-	for cut := range name {
-		if l.symbols[name[:cut]] != nil && l.symbols[name[cut:]] != nil {
-			return fmt.Sprintf("did you mean %s*%s?", name[:cut], name[cut:])
-		}
-	}
-	const define = "define it under `parameters`, `variables` or `compartments`"
-	if name == "e" {
-		return "write exp(x) for e^x, or " + define
-	}
-	if near := diag.Nearest(name, names); near != "" {
-		return "did you mean " + near + "?"
-	}
-	return define
 }

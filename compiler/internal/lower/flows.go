@@ -49,6 +49,14 @@ func (l *lowerer) eachFlow(written tree.Flow, visit func(model.Flow)) {
 		}
 		return
 	}
+	const overhead = 3
+	cost := written.Rate
+	if written.Where.Given() { // which may leave few strata
+		cost = written.Where
+	}
+	if !l.afford(written.At, indices, overhead, cost) {
+		return
+	}
 	l.each(written.At, indices, nil, func(bound *binding) {
 		if flow, ok := l.flow(written, parties, bound); ok {
 			visit(flow)
@@ -121,7 +129,7 @@ func (l *lowerer) flow(written tree.Flow, parties []party, bound *binding) (mode
 	}
 	flow := model.Flow{
 		Rate: l.g.Op(graph.Select, gate, l.text(written.Rate, rateContext(bound)), graph.Zero),
-		At:   written.Rate, New: written.New, NewIsDecided: written.NewIsDecided,
+		At:   written.Rate, FromText: written.From, New: written.New, NewIsDecided: written.NewIsDecided,
 	}
 	for _, share := range net {
 		if share.Amount > 0 {
@@ -135,13 +143,19 @@ func (l *lowerer) flow(written tree.Flow, parties []party, bound *binding) (mode
 
 var derivative = regexp.MustCompile(`^d\s*(.+?)\s*/\s*dt$|^(.+?)\s*['′’]$`)
 
+// equationTarget returns the S of dS/dt or S'.
+func equationTarget(key diag.Text) diag.Text {
+	if match := derivative.FindStringSubmatchIndex(key.String()); match != nil {
+		return key.Slice(max(match[2], match[4]), max(match[3], match[5]))
+	}
+	return key
+}
+
 func (l *lowerer) lowerEquations(s *tree.Spec) {
 	given := map[int]diag.Text{}
 	for _, equation := range s.Equations {
 		key := equation.Target
-		if match := derivative.FindStringSubmatchIndex(key.String()); match != nil {
-			equation.Target = key.Slice(max(match[2], match[4]), max(match[3], match[5]))
-		}
+		equation.Target = equationTarget(key)
 		l.assign(equation, graph.State, func(s stratum, value cell, bound *binding) {
 			state := s.symbol.first + s.flat
 			if first, twice := given[state]; twice {

@@ -6,7 +6,6 @@
 package lower
 
 import (
-	"fmt"
 	"math"
 
 	"epirun/internal/diag"
@@ -14,13 +13,6 @@ import (
 	"epirun/internal/model"
 	"epirun/internal/syntax"
 	"epirun/internal/tree"
-)
-
-// Limits far above real use, so that a slip such as 1..1000000000 is refused.
-const (
-	maxStrata = 2_000_000
-	maxWork   = 30_000_000 // expression nodes visited
-	maxNodes  = 10_000_000
 )
 
 // Spec lowers s. The model lacks only what is derived on demand.
@@ -31,6 +23,9 @@ func Spec(s *tree.Spec) (*model.Model, error) {
 	}
 	l := newLowerer(&scope{model: m, symbols: map[string]*symbol{}, indices: map[string]*dimension{}}, m.Graph)
 	l.origins, l.faults = m.Origins, append(diag.List(nil), s.Faults...)
+	for _, text := range s.Excused {
+		l.excuse(text)
+	}
 	for _, pass := range []func(*tree.Spec){
 		l.declareCalendar,
 		l.declareDimensions,
@@ -44,7 +39,9 @@ func Spec(s *tree.Spec) (*model.Model, error) {
 		l.lowerSettings,
 		l.lowerScenarios,
 		l.lowerChecks,
+		l.checkUnits,
 		l.checkReciprocity,
+		l.findUnused,
 	} {
 		pass(s)
 	}
@@ -70,6 +67,11 @@ type lowerer struct {
 	origins map[graph.Node]diag.Text // nil where places are not kept
 	faults  diag.List
 	work    int
+	planned float64 // operations
+	labels  int
+
+	lastFault diag.Text
+	undefined map[string]int // the fault for each such name, or -1 if it needs none
 
 	parsed    map[diag.Text]*syntax.Expr
 	variables map[variableKey]graph.Node
@@ -82,13 +84,17 @@ type lowerer struct {
 func newLowerer(s *scope, g *graph.Graph) *lowerer {
 	return &lowerer{
 		scope: s, g: g, parsed: map[diag.Text]*syntax.Expr{}, variables: map[variableKey]graph.Node{},
-		sums: map[sumKey]graph.Node{}, mentions: map[*syntax.Expr][]string{},
+		sums: map[sumKey]graph.Node{}, mentions: map[*syntax.Expr][]string{}, undefined: map[string]int{},
 	}
 }
 
 // fail reports a fault and returns what stands in for the faulty expression.
 func (l *lowerer) fail(at diag.Text, code diag.Code, message, remedy string) graph.Node {
-	l.faults.Add(at, code, message, remedy)
+	// As in S(t)*I(t), one slip is often made at each name of an expression.
+	if last := len(l.faults) - 1; last < 0 || code != diag.WrongPlace && code != diag.BadCall || l.faults[last].Code != code || !at.SameValue(l.lastFault) {
+		l.faults.Add(at, code, message, remedy)
+	}
+	l.lastFault = at
 	return l.faulty()
 }
 
@@ -100,18 +106,6 @@ func (l *lowerer) report(at diag.Text, d *diag.Diagnostic) bool {
 		l.faults.Add(at, d.Code, d.Message, d.Remedy)
 	}
 	return d != nil
-}
-
-// spend counts a unit of work, and returns false once there has been too much.
-func (l *lowerer) spend(at diag.Text) bool {
-	if l.work > maxWork {
-		return false
-	}
-	if l.work++; l.work > maxWork || l.g.Len() > maxNodes {
-		l.work = maxWork + 1
-		l.fail(at, diag.TooLarge, fmt.Sprintf("with its strata written out, the model has over %d million operations", maxNodes/1_000_000), "use fewer strata, or fewer nested sums")
-	}
-	return l.work <= maxWork
 }
 
 // parse returns the tree of text, or nil if it is absent or faulty.

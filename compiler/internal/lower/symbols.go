@@ -72,6 +72,8 @@ func (l *lowerer) declaredName(at diag.Text, subscripted bool) *syntax.Expr {
 	switch {
 	case strings.Contains(at.String(), ":"):
 		l.fail(at, diag.BadYAML, "a space is missing after the colon", "write `"+strings.Replace(at.String(), ":", ": ", 1)+"`")
+	case e != nil && e.Kind == syntax.Call, strings.HasPrefix(at.String(), `\`):
+		l.fail(at, diag.BadName, at.String()+" cannot be a name", "write just "+wordPattern.FindString(at.String()))
 	case e == nil || e.Kind != syntax.Name || !subscripted && e.Subscripts != nil:
 		l.fail(at, diag.BadName, at.String()+" cannot be a name", "use letters, digits and _, starting with a letter; `and`, `or` and `not` are taken")
 	case e.Name == "t":
@@ -79,6 +81,7 @@ func (l *lowerer) declaredName(at diag.Text, subscripted bool) *syntax.Expr {
 	default:
 		return e
 	}
+	l.excuse(at.String())
 	return nil
 }
 
@@ -107,7 +110,7 @@ func (l *lowerer) declare(definitions []tree.Definition, kind graph.Kind) {
 			l.fail(written.Target, diag.TooLarge, fmt.Sprintf("with %s, the model has more than %d %ss", sym.name, maxStrata, kindNames[kind]), "use fewer strata")
 			sym.faulty = true
 		}
-		if sym.faulty {
+		if sym.faulty = sym.faulty || !l.affordValue(written.Assignment, sym.indices); sym.faulty {
 			sym.size = 0
 		} else {
 			sym.cells = l.spread(sym.name, written.Value, sym.dims, sym.indices)
@@ -252,7 +255,7 @@ func (l *lowerer) target(at diag.Text, kinds graph.Kind) (*symbol, *syntax.Expr)
 	}
 	switch sym, ok := l.symbols[e.Name]; {
 	case !ok:
-		l.fail(at, diag.UnknownName, "there is no "+what+" called "+e.Name, diag.Choose(e.Name, plural, l.names(kinds)))
+		l.failOnce(e, "there is no "+what+" called "+e.Name, func() string { return diag.Choose(e.Name, plural, l.names(kinds)) })
 	case sym.kind&kinds == 0:
 		l.fail(at, diag.WrongPlace, fmt.Sprintf("%s is a %s, not a %s", e.Name, kindNames[sym.kind], what), diag.Choose("", plural, l.names(kinds)))
 	case !sym.faulty:
@@ -280,13 +283,19 @@ func (l *lowerer) assign(a tree.Assignment, kinds graph.Kind, visit func(stratum
 	if sym == nil {
 		return
 	}
+	indices := sym.indices
+	if e.Subscripts != nil {
+		indices = l.freeIndices(nil, sym, e)
+	}
+	if !l.affordValue(a, indices) {
+		return
+	}
 	if e.Subscripts == nil {
 		for flat, value := range l.spread(sym.name, a.Value, sym.dims, sym.indices) {
 			visit(stratum{sym, flat}, value, sym.bind(flat))
 		}
 		return
 	}
-	indices := l.freeIndices(nil, sym, e)
 	dims := make([]*dimension, len(indices))
 	for i, index := range indices {
 		dims[i] = l.indices[index]

@@ -78,7 +78,7 @@ func (m matcher) agree(file *tree.File, a, b int) bool {
 }
 
 func (m matcher) stray(file *tree.File, row, column int, text string) *diag.Diagnostic {
-	return file.Fault(row, column, strconv.Quote(text)+" is not a label of "+m.name, diag.Choose(text, "labels", m.labels)+"; correct the table or the dimension")
+	return file.Fault(row, column, strconv.Quote(text)+" is not a label of "+m.name, m.suggest(text)+"; correct the table or the dimension")
 }
 
 func fileFault(at diag.Text, message, remedy string) *diag.Diagnostic {
@@ -121,7 +121,7 @@ func (l *lowerer) findLayout(file *tree.File, dims []matcher) (y layout, fault *
 		if k < 0 {
 			k = slices.IndexFunc(spare, func(c int) bool { _, ok := d.match(file.Cell(0, c)); return ok && (d.numbers == nil || y.time < 0) })
 			if rival := d.rival(file, spare[k+1:]); k >= 0 && rival >= 0 && axis == len(dims)-1 && y.values != nil && !d.agree(file, spare[k], rival) {
-				return y, file.Fault(-1, rival, "both "+file.Header[spare[k]]+" and "+file.Header[rival]+" could hold the labels of "+d.name, "give the right column the name "+d.name)
+				return y, file.Fault(-1, rival, "both this column and an earlier one could hold the labels of "+d.name, "give the right column the name "+d.name)
 			}
 		}
 		switch {
@@ -140,7 +140,7 @@ func (l *lowerer) findLayout(file *tree.File, dims []matcher) (y layout, fault *
 
 func (y layout) withOneValue(spare []int) (layout, *diag.Diagnostic) {
 	if y.values == nil && len(spare) != 1 {
-		return y, fileFault(y.Path, "it is unclear which column of the table holds the values", "add `column: …`; "+diag.Choose("", "columns", y.Header))
+		return y, fileFault(y.Path, "it is unclear which column of the table holds the values", "add `column: …`; "+y.Suggest(""))
 	}
 	if y.values == nil {
 		y.values = spare

@@ -48,7 +48,7 @@ func (l *lowerer) spread(name string, v tree.Value, dims []*dimension, indices [
 		l.fail(v.At, diag.WrongShape, name+" takes a single value here, not a list or a map", "write one number or expression; for strata, declare it with a dimension, as in "+name+"[age]")
 	case v.Form == tree.List && len(v.Items) != len(dims[0].labels):
 		l.fail(v.At, diag.WrongShape, fmt.Sprintf("this list has %s, but %s has %s", diag.Count(len(v.Items), "value"), dims[0].name, diag.Count(len(dims[0].labels), "label")),
-			"give one value for each of "+diag.Join(dims[0].labels)+"; write decimals with a point")
+			"give one value for each of "+dims[0].list(dims[0].labels)+"; write decimals with a point")
 	default:
 		var cells []cell
 		for _, item := range l.inLabelOrder(v, dims[0]) {
@@ -96,7 +96,7 @@ func (l *lowerer) inLabelOrder(v tree.Value, d *dimension) []tree.Value {
 			items[position] = v.Items[i]
 		} else {
 			stray = true
-			l.fail(label, diag.BadSubscript, fmt.Sprintf("%s is not a label of %s", label, d.name), diag.Choose(label.String(), "labels", d.labels))
+			l.fail(label, diag.BadSubscript, fmt.Sprintf("%s is not a label of %s", label, d.name), d.suggest(label.String()))
 		}
 	}
 	var missing []string
@@ -106,7 +106,7 @@ func (l *lowerer) inLabelOrder(v tree.Value, d *dimension) []tree.Value {
 		}
 	}
 	if len(missing) > 0 && !stray {
-		l.fail(v.At, diag.MissingKey, "there is no value for "+diag.Join(missing), "give one for every label of "+d.name)
+		l.fail(v.At, diag.MissingKey, "there is no value for "+d.list(missing), "give one for every label of "+d.name)
 	}
 	return items
 }

@@ -83,3 +83,22 @@ func (f *fingerprints) compute(in graph.Instr) fingerprint {
 	}
 	return scramble(fingerprint(in.Op), a, b, c)
 }
+
+// Comparer tells which expressions are equal as rational functions.
+type Comparer struct {
+	fingerprints
+	first map[fingerprint]graph.Node
+}
+
+// NewComparer returns one for the nodes of g.
+func NewComparer(g *graph.Graph) *Comparer {
+	return &Comparer{fingerprints{g: g}, map[fingerprint]graph.Node{}}
+}
+
+// First returns the first node that it was given of all that are equal to n.
+func (c *Comparer) First(n graph.Node) graph.Node {
+	if _, seen := c.first[c.print(n)]; !seen {
+		c.first[c.print(n)] = n
+	}
+	return c.first[c.print(n)]
+}

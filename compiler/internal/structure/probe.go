@@ -96,3 +96,10 @@ func (p *probe) drivers(n graph.Node) (states []int) {
 	descend(n)
 	return states
 }
+
+// IsPositiveWithout reports whether a rate can be above zero while a state is zero.
+func IsPositiveWithout(g *graph.Graph, rate graph.Node, state int) bool {
+	p := &probe{g: g}
+	p.zero(func(other int) bool { return other == state })
+	return p.value(rate) > 0
+}

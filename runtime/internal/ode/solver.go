@@ -252,9 +252,10 @@ func (s *Solver) adaptiveStep() *Failure {
 				return failure
 			}
 		}
-		s.h, growth = (end-s.From)*mostShrink, 1
+		h = smaller(h, end-s.From) // or rounding the end could undo the shrinking for ever
+		s.h, growth = h*mostShrink, 1
 		if err < 1e8 {
-			s.h = (end - s.From) * larger(mostShrink, exp2(logSafety-log2(err)/10))
+			s.h = h * larger(mostShrink, exp2(logSafety-log2(err)/10))
 		}
 	}
 }

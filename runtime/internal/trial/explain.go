@@ -16,7 +16,7 @@ import (
 func (t *Trial) explain(f *ode.Failure, params []float64) error {
 	m, when := t.Model, fmt.Sprintf("at t = %.6g", f.Time)
 	wholeFile := func(message, remedy string) error {
-		return diag.Diagnostic{Place: diag.Place{File: m.At.Place().File}, Code: diag.SolverStuck, Message: message, Remedy: remedy}
+		return diag.Diagnostic{Place: m.File(), Code: diag.SolverStuck, Message: message, Remedy: remedy}
 	}
 	switch f.Kind {
 	case ode.TooManySteps:
@@ -184,7 +184,7 @@ func (t *Trial) warnOfCoarseStep(s *ode.Solver) {
 	const noticeable = 1e-4
 	if coarsest := s.Coarsest(); coarsest.Error > noticeable && !slices.ContainsFunc(t.Warnings, func(d diag.Diagnostic) bool { return d.Code == diag.CoarseStep }) {
 		t.Warnings = append(t.Warnings, diag.Diagnostic{
-			Place: diag.Place{File: t.Model.At.Place().File}, Code: diag.CoarseStep,
+			Place: t.Model.File(), Code: diag.CoarseStep,
 			Message: fmt.Sprintf("the rk4 step is too coarse: near t = %.4g, one step may be off by %.2g%%", coarsest.Time, 100*coarsest.Error),
 			Remedy:  "use a smaller dt, or the default solver",
 		})

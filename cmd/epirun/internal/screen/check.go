@@ -5,30 +5,21 @@ import (
 
 	"epirun/cmd/epirun/internal/study"
 	"epirun/cmd/epirun/internal/term"
+	"epirun/cmd/epirun/internal/verdict"
 	"epirun/internal/diag"
-	"epirun/runtime"
 )
 
-// Checked is what checking one spec found.
-type Checked struct {
-	Path     string
-	Results  []runtime.CheckResult
-	Warnings int
-	Broken   bool // it could not be compiled or run
-	Failed   bool
-}
-
 // CheckedSpec writes a line for the spec, then its failures and errata.
-func CheckedSpec(p *term.Page, c Checked, verbose bool) {
+func CheckedSpec(p *term.Page, c *verdict.Spec, verbose bool) {
 	label, summary := term.Green.Of("ok    "), study.Tally(c.Results)
 	if c.Failed {
 		label = term.Red.Of("FAIL  ")
 	}
-	if c.Broken {
+	if c.IsBroken() {
 		summary = "it has errors"
 	}
-	if c.Warnings > 0 {
-		summary += ", " + diag.Count(c.Warnings, "warning")
+	if warnings := c.Count("warning"); warnings > 0 {
+		summary += ", " + diag.Count(warnings, "warning")
 	}
 	p.Line(label, term.Bold.Of(c.Path), term.Plain.Of(": "+summary))
 	reason := ""
@@ -40,7 +31,8 @@ func CheckedSpec(p *term.Page, c Checked, verbose bool) {
 }
 
 // CheckTotals sums up several specs.
-func CheckTotals(p *term.Page, specs, failed int) {
+func CheckTotals(p *term.Page, all []verdict.Spec) {
+	specs, failed := len(all), verdict.Failures(all)
 	switch {
 	case specs < 2:
 	case failed == 0:

@@ -33,6 +33,13 @@ func New(w io.Writer) *Page {
 	return p
 }
 
+// ClearScreen empties a terminal, and leaves anything else alone.
+func ClearScreen(w io.Writer) {
+	if New(w).colour {
+		_, _ = io.WriteString(w, "\x1b[H\x1b[2J") // the next write reports a failure
+	}
+}
+
 // Flush sends the text, and returns the first failure to write any of it.
 func (p *Page) Flush() error { return p.out.Flush() }
 

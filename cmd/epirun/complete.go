@@ -1,0 +1,54 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"epirun/cmd/epirun/internal/starter"
+	"epirun/cmd/epirun/internal/term"
+	"epirun/compiler"
+	"epirun/internal/model"
+)
+
+// addCompletion tells the shell what each flag and argument of a command can be.
+func addCompletion(command *cobra.Command) {
+	completions := map[string]cobra.CompletionFunc{
+		"scenario": fromSpec(cobra.ShellCompDirectiveDefault, func(m *compiler.Model) []string { return m.Scenarios() }),
+		"set":      fromSpec(cobra.ShellCompDirectiveNoSpace, settable),
+		"vary":     fromSpec(cobra.ShellCompDirectiveNoSpace, settable),
+		"column":   fromSpec(cobra.ShellCompDirectiveDefault, func(m *compiler.Model) []string { return append(m.States(), "Rt") }),
+	}
+	for flag, words := range map[string][]string{
+		"solver": model.Methods, "jacobian": {"exact", "fd"}, "backend": {"native", "portable"},
+		"format": checkFormats, "kind": plotKinds, "template": starter.Templates(),
+	} {
+		completions[flag] = cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)
+	}
+	for flag, complete := range completions {
+		_ = command.RegisterFlagCompletionFunc(flag, complete) // it fails only for a flag that the command lacks
+	}
+	if command.ValidArgsFunction == nil && command.Flags().Lookup("scenario") != nil {
+		command.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml"}, cobra.ShellCompDirectiveFilterFileExt)
+	}
+}
+
+func fromSpec(directive cobra.ShellCompDirective, words func(*compiler.Model) []string) cobra.CompletionFunc {
+	return func(_ *cobra.Command, args []string, _ string) (found []string, _ cobra.ShellCompDirective) {
+		if len(args) > 0 {
+			if m, _, err := compileFile(args[0]); err == nil {
+				found = mapped(words(m), term.Clean)
+			}
+		}
+		return found, directive | cobra.ShellCompDirectiveNoFileComp
+	}
+}
+
+func settable(m *compiler.Model) (words []string) {
+	for _, quantities := range [][]model.Quantity{open(m).Params, open(m).States} {
+		for k, q := range quantities {
+			if k == 0 || q.Group != quantities[k-1].Group {
+				words = append(words, q.Group+"=")
+			}
+		}
+	}
+	return words
+}

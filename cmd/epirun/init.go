@@ -1,0 +1,68 @@
+package main
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"epirun/cmd/epirun/internal/starter"
+	"epirun/cmd/epirun/internal/term"
+	"epirun/internal/diag"
+)
+
+func (a *app) initCommand() *cobra.Command {
+	var template string
+	command := &cobra.Command{
+		Use:     "init [FILE]",
+		Short:   "Start a spec from a commented template",
+		Long:    "Start a spec from a commented template, in model.yaml or the given file. Beside it goes\n" + starter.SchemaFile + ", with which an editor completes and checks the keys.",
+		Example: "  epirun init\n  epirun init measles.yaml --template seir",
+		Args:    cobra.MaximumNArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			path := append(args, a.output)[0]
+			if path == "" {
+				path = "model"
+			}
+			if filepath.Ext(path) == "" {
+				path += ".yaml"
+			}
+			text, found := starter.Template(template, strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
+			if !found {
+				return badOption("there is no template called "+template, diag.Choose(template, "templates", starter.Templates()))
+			}
+			if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+				return badOption(path+" is there already", "name another file, as in `epirun init measles.yaml`")
+			}
+			if err := a.writeFile(path, writeText(text)); err != nil {
+				return err
+			}
+			if err := a.writeFile(filepath.Join(filepath.Dir(path), starter.SchemaFile), writeText(starter.Schema)); err != nil {
+				return err
+			}
+			a.output = ""
+			return a.emitPage(func(page *term.Page) {
+				page.Line(term.Plain.Of("Wrote " + path + ", and " + starter.SchemaFile + " for your editor."))
+				page.Line(term.Plain.Of("Open it, and to see the results after each save, run: "), term.Bold.Of("epirun "+path+" --watch"))
+			})
+		},
+	}
+	command.Flags().StringVar(&template, "template", "sir", "`NAME`: "+strings.Join(starter.Templates(), ", "))
+	a.addOutput(command)
+	return command
+}
+
+func (a *app) schemaCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "schema",
+		Short:   "Print the JSON Schema of a spec, for editors",
+		Example: "  epirun schema -o " + starter.SchemaFile,
+		Args:    cobra.NoArgs,
+		RunE:    func(*cobra.Command, []string) error { return a.emit(writeText(starter.Schema)) },
+	}
+	a.addOutput(command)
+	return command
+}

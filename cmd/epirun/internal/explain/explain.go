@@ -1,0 +1,51 @@
+// Package explain holds the account of each diagnostic code. It is the one source
+// for `epirun explain`, SARIF's rules and docs/diagnostics.md, and a test runs its examples.
+package explain
+
+import (
+	_ "embed"
+	"slices"
+	"strings"
+	"sync"
+)
+
+//go:embed codes.txt
+var source string
+
+// Entry is the account of one code.
+type Entry struct {
+	Code, Title, Text string
+	// Diff is an example. Lines that start with - have the fault, and those with + mend it.
+	// A line "$ ARGS" is the command, if that is not check, and "> NAME" starts another file.
+	Diff string
+}
+
+// All returns the entries in order.
+var All = sync.OnceValue(func() (entries []Entry) {
+	for _, section := range strings.Split("\n"+source, "\n== ")[1:] {
+		head, body, _ := strings.Cut(section, "\n")
+		code, title, _ := strings.Cut(head, " ")
+		text, diff, _ := strings.Cut(body, "\n\n")
+		entries = append(entries, Entry{code, title, text, strings.TrimRight(diff, "\n") + "\n"})
+	}
+	return entries
+})
+
+// Find returns the entry of a code, written as W204, w204 or warning[W204].
+func Find(code string) (Entry, bool) {
+	code = strings.Trim(code[strings.Index(code, "[")+1:], "]: ")
+	k := slices.IndexFunc(All(), func(e Entry) bool { return strings.EqualFold(e.Code, code) })
+	if k < 0 {
+		return Entry{}, false
+	}
+	return All()[k], true
+}
+
+// Caption introduces the example.
+func (e Entry) Caption() string {
+	caption := "In this example, lines marked - have the fault, and lines marked + mend it."
+	if e.Code[0] == 'W' {
+		caption = "If it is meant, end the line with `# epirun: ignore " + e.Code + "`. " + caption
+	}
+	return caption
+}

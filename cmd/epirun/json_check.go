@@ -1,0 +1,46 @@
+package main
+
+import (
+	"epirun/cmd/epirun/internal/verdict"
+	"epirun/internal/diag"
+)
+
+type verdictJSON struct {
+	Passed bool          `json:"passed"`
+	Specs  []checkedJSON `json:"specs"`
+}
+
+type checkedJSON struct {
+	File        string           `json:"file"`
+	Passed      bool             `json:"passed"`
+	Diagnostics []diagnosticJSON `json:"diagnostics"`
+	Checks      []checkJSON      `json:"checks"`
+}
+
+type diagnosticJSON struct {
+	File     *string   `json:"file"`
+	Line     *int      `json:"line"`
+	Column   *int      `json:"column"`
+	Length   *int      `json:"length"`
+	Severity string    `json:"severity"`
+	Code     diag.Code `json:"code"`
+	Message  string    `json:"message"`
+	Remedy   *string   `json:"remedy"`
+}
+
+func newVerdictJSON(specs []verdict.Spec) verdictJSON {
+	return verdictJSON{
+		Passed: verdict.Failures(specs) == 0,
+		Specs: mapped(specs, func(s verdict.Spec) checkedJSON {
+			return checkedJSON{s.Path, !s.Failed, mapped(s.Diagnostics, newDiagnosticJSON), mapped(s.Results, newCheckJSON)}
+		}),
+	}
+}
+
+func newDiagnosticJSON(d diag.Diagnostic) diagnosticJSON {
+	result := diagnosticJSON{File: orNull(d.File), Severity: d.Severity(), Code: d.Code, Message: d.Message, Remedy: orNull(d.Remedy)}
+	if d.Line > 0 {
+		result.Line, result.Column, result.Length = &d.Line, &d.Column, &d.Length
+	}
+	return result
+}

@@ -1,0 +1,116 @@
+package lint
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+)
+
+// checkEquationsAtZero finds an equation that is negative when its compartment is
+// empty. It looks near the start, where a bracket such as N - S - I is still positive.
+func (x *expansion) checkEquationsAtZero() {
+	if len(x.Equations) == 0 || slices.Min(x.Base.Initial) < 0 || slices.ContainsFunc(x.warnings, func(d diag.Diagnostic) bool { return d.Code == diag.NearMatch }) {
+		return
+	}
+	few := math.Inf(1)
+	for _, v := range x.Base.Initial {
+		if v > 0 {
+			few = min(few, v/float64(2*len(x.States)))
+		}
+	}
+	for k, e := range x.Equations {
+		for _, isAlone := range []bool{false, true} { // a healthy inflow can hide the fault
+			values := x.at(x.Graph, func(i int) float64 {
+				switch {
+				case i == e.Index:
+					return 0
+				case isAlone:
+					return few * 1e-6
+				}
+				return x.Base.Initial[i] + few
+			})
+			if name := x.States[e.Index].Name; graph.IsFinite(few) && values.Value(x.RHS[e.Index]) < -1e-20*few && !x.isTotal(k) {
+				x.warn(e.At, diag.TakesFromEmpty, fmt.Sprintf("this equation goes on taking from %s when it is empty, and would make it negative", name), "give each negative term a factor "+name+", or check its sign")
+			}
+		}
+	}
+}
+
+// isTotal reports whether an equation repeats a loss of a smaller compartment, as that of N repeats the deaths in I.
+func (x *expansion) isTotal(equation int) bool {
+	return slices.ContainsFunc(x.all, func(own term) bool {
+		return own.equation == equation && own.weight < 0 && slices.ContainsFunc(x.all, func(t term) bool {
+			return t.key == own.key && t.weight < 0 && x.Base.Initial[x.stateOf(t)] < x.Base.Initial[x.stateOf(own)]
+		})
+	})
+}
+
+// checkNearMatches adds up all the equations. What is left should be births and
+// deaths, not two terms that would cancel but for one factor or a sign.
+func (x *expansion) checkNearMatches() {
+	const mostLeft = 200
+	left := x.leftOver()
+	if len(left) > mostLeft {
+		return
+	}
+	for _, in := range left {
+		for _, out := range left {
+			if in.weight > 0 && in.equation != out.equation && x.nearlyMatch(in, out, left) {
+				a, b := x.Equations[in.equation], x.Equations[out.equation]
+				x.warn(a.At, diag.NearMatch, fmt.Sprintf("%s gains %s, but %s %s %s on line %d", x.States[a.Index].Name, x.text(in), x.States[b.Index].Name,
+					map[bool]string{true: "loses", false: "also gains"}[out.weight < 0], x.text(out), b.At.Place().Line), "if this is one flow, write the same term in both, with opposite signs")
+				return
+			}
+		}
+	}
+}
+
+func (x *expansion) nearlyMatch(in, out term, left []term) bool {
+	extra, lacking := without(in.factors, out.factors), without(out.factors, in.factors)
+	states := x.states(out)
+	if out.weight > 0 { // a lost minus sign
+		losesToo := slices.ContainsFunc(x.all, func(t term) bool {
+			return t.weight < 0 && slices.Equal(slices.Sorted(slices.Values(x.states(t))), slices.Sorted(slices.Values(states)))
+		})
+		return !losesToo && len(extra)+len(lacking) == 0 && len(states) > 1 && in.weight == out.weight && slices.Contains(states, x.stateOf(in)) && x.isRead(x.stateOf(out))
+	}
+	if len(extra) > 1 || len(lacking) > 1 || len(states) == 0 || x.isDeath(out, left) {
+		return false
+	}
+	differing := slices.Concat(extra, lacking)
+	switch {
+	case slices.ContainsFunc(differing, func(f factor) bool { return !x.g.Reads(f.node, graph.State) && !f.divides }), len(differing) == 0:
+		// Another coefficient is also how a share, shedding or a predator's yield looks.
+		isAlone := !slices.ContainsFunc(left, func(t term) bool { return t.key != in.key && t.key != out.key && !x.isVital(t) })
+		return isAlone && len(extra) == len(lacking) && len(x.states(in)) == len(states) && (len(states) > 1 || len(extra) == 1 && !x.isContagious(x.stateOf(in)))
+	case len(differing) == 1 && differing[0].divides:
+		return x.g.Reads(differing[0].node, graph.State) || x.size(differing[0].node) > 10
+	}
+	return in.weight == -out.weight && len(out.factors) > 1 && (len(extra) == len(lacking) || len(lacking) == 1)
+}
+
+// isVital reports whether a term is a constant inflow, or could be deaths or the births that balance them.
+func (x *expansion) isVital(t term) bool {
+	states := x.states(t)
+	return len(states) == 0 || len(states) == 1 && (t.weight < 0) == (states[0] == x.stateOf(t))
+}
+
+// isDeath reports whether a term takes the same share from another compartment too.
+func (x *expansion) isDeath(t term, left []term) bool {
+	return t.weight < 0 && x.isVital(t) && slices.ContainsFunc(left, func(other term) bool {
+		differing := without(t.factors, other.factors)
+		return other.weight == t.weight && other.equation != t.equation && x.isVital(other) && len(other.factors) == len(t.factors) &&
+			len(differing) == 1 && x.g.Reads(differing[0].node, graph.State)
+	})
+}
+
+func (x *expansion) isRead(state int) bool {
+	return slices.ContainsFunc(x.all, func(t term) bool { return slices.Contains(x.states(t), state) })
+}
+
+func (x *expansion) isContagious(state int) bool {
+	return slices.ContainsFunc(x.all, func(t term) bool { states := x.states(t); return len(states) > 1 && slices.Contains(states, state) })
+}

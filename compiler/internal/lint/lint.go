@@ -1,0 +1,65 @@
+// Package lint finds what is valid in a model but seldom meant.
+//
+// Each check looks for one slip, and keeps quiet where a sound model of a common
+// kind has the same shape. Of a stratified flow it reads only the first strata.
+package lint
+
+import (
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+)
+
+type linter struct {
+	*model.Model
+	flows    []model.Flow // a sample of those written
+	warnings diag.List
+}
+
+// mostEquations bounds the models whose equations are taken apart.
+const mostEquations = 500
+
+// Model returns the warnings about m.
+func Model(m *model.Model) diag.List {
+	const sampled = 32
+	l, count := &linter{Model: m}, 0
+	for k, f := range m.Flows {
+		if count++; k > 0 && f.At != m.Flows[k-1].At {
+			count = 1
+		}
+		if count <= sampled {
+			l.flows = append(l.flows, f)
+		}
+	}
+	l.checkSources()
+	l.checkRepeats()
+	l.checkReach()
+	if len(m.Equations) <= mostEquations {
+		x := newExpansion(l)
+		x.checkNearMatches()
+		x.checkEquationsAtZero()
+	}
+	l.checkMassAction()
+	return l.warnings
+}
+
+// warn gives one warning for a place, as a slip can show in several ways.
+func (l *linter) warn(at diag.Text, code diag.Code, message, remedy string) {
+	d := diag.New(at, code, message, remedy)
+	if !slices.ContainsFunc(l.warnings, func(other diag.Diagnostic) bool { return other.Place == d.Place }) {
+		l.warnings.Add(at, code, message, remedy)
+	}
+}
+
+// at returns an evaluator for some states, with the parameters as written.
+func (l *linter) at(g *graph.Graph, state func(int) float64) *graph.Evaluator {
+	point := graph.Point{Params: l.Base.Params, Time: l.Time.Start}
+	return g.Evaluator(func(kind graph.Kind, index int) float64 {
+		if kind == graph.State {
+			return state(index)
+		}
+		return point.Input(kind, index)
+	})
+}

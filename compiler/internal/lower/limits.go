@@ -1,0 +1,85 @@
+package lower
+
+import (
+	"fmt"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/syntax"
+	"epirun/internal/tree"
+)
+
+// Limits far above real use, so that a slip such as 1..1000000000 is refused.
+const (
+	maxStrata = 2_000_000  // of labels, of states and of parameters
+	maxWork   = 30_000_000 // expression nodes visited
+	maxNodes  = 10_000_000
+)
+
+// afford refuses what would be too large with its strata written out, before any of it is.
+// Each stratum costs the given number of operations besides those in text.
+func (l *lowerer) afford(at diag.Text, indices []string, overhead float64, text diag.Text) bool {
+	strata := l.strata(indices)
+	l.planned += strata * overhead
+	if e := l.parse(text); e != nil {
+		l.planned += l.operations(e, indices, strata)
+	}
+	if l.planned > maxNodes {
+		l.tooLarge(at)
+	}
+	return l.work <= maxWork
+}
+
+func (l *lowerer) affordValue(a tree.Assignment, indices []string) bool {
+	if a.Value.Form == tree.Expression {
+		return l.afford(a.Target, indices, 1, a.Value.At)
+	}
+	if a.Value.Form == tree.Schedule {
+		return l.afford(a.Target, indices, float64(len(a.Value.Labels)), diag.Text{})
+	}
+	return l.afford(a.Target, indices, 1, diag.Text{})
+}
+
+func (l *lowerer) strata(indices []string) float64 {
+	count := 1.0
+	for _, index := range indices {
+		if d := l.indices[index]; d != nil {
+			count *= float64(len(d.labels))
+		}
+	}
+	return count
+}
+
+// operations counts those in e if it is lowered so many times. A sum is lowered
+// once for each choice of the indices that it mentions.
+func (l *lowerer) operations(e *syntax.Expr, bound []string, times float64) (count float64) {
+	if e.Args == nil || !l.spend(e.At) {
+		return 0
+	}
+	if e.Kind == syntax.Call && e.Name == "sum" && len(e.Args) > 1 {
+		bound = slices.DeleteFunc(slices.Clone(l.mentioned(e)), func(index string) bool { return !slices.Contains(bound, index) })
+		times = min(times, l.strata(bound))
+		for _, index := range e.Args[:len(e.Args)-1] {
+			bound, times = append(bound, index.Name), times*l.strata([]string{index.Name})
+		}
+	}
+	for _, argument := range e.Args {
+		count += l.operations(argument, bound, times)
+	}
+	return count + times
+}
+
+// spend counts a unit of work, and returns false once there has been too much.
+func (l *lowerer) spend(at diag.Text) bool {
+	if l.work++; l.work == maxWork || l.g.Len() > maxNodes {
+		l.tooLarge(at)
+	}
+	return l.work <= maxWork
+}
+
+func (l *lowerer) tooLarge(at diag.Text) {
+	if l.work <= maxWork {
+		l.work = maxWork + 1
+		l.fail(at, diag.TooLarge, fmt.Sprintf("with its strata written out, the model has over %d million operations", maxNodes/1_000_000), "use fewer strata, or fewer nested sums")
+	}
+}

@@ -1,0 +1,50 @@
+package spec
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"epirun/internal/diag"
+)
+
+var (
+	silencer    = regexp.MustCompile(`(?:^|\s)#\s*epirun:\s*ignore\b((?:[ ,]*[A-Za-z]\d{3}\b)*)`)
+	opensScalar = regexp.MustCompile(`:\s+[|>][-+\d]*$`)
+)
+
+// silences reads comments such as `# epirun: ignore W205 it is for output`. One that
+// stands alone, or where a folded value opens, is about the next line of code.
+func (r *reader) silences() map[int][]diag.Code {
+	silences := map[int][]diag.Code{}
+	var waiting []diag.Code
+	for i, line := range r.source.Lines {
+		code, codes := line, []diag.Code(nil)
+		if strings.Contains(line, "epirun:") {
+			if match := silencer.FindStringSubmatchIndex(line); match != nil {
+				at := r.source.Text(line[match[0]:match[1]], i+1, utf8.RuneCountInString(line[:match[0]])+1).Trim()
+				code, codes = line[:match[0]], r.silencedCodes(at, line[match[2]:match[3]])
+			}
+		}
+		waiting = append(waiting, codes...)
+		if code = strings.TrimSpace(code); len(waiting) == 0 || code == "" || code[0] == '#' {
+			continue
+		}
+		silences[i+1] = waiting
+		if !opensScalar.MatchString(code) {
+			waiting = nil
+		}
+	}
+	return silences
+}
+
+func (r *reader) silencedCodes(at diag.Text, list string) (codes []diag.Code) {
+	for word := range strings.FieldsSeq(strings.ToUpper(strings.ReplaceAll(list, ",", " "))) {
+		codes = append(codes, diag.Code(word))
+	}
+	if len(codes) == 0 || slices.ContainsFunc(codes, func(c diag.Code) bool { return c[0] != 'W' }) {
+		r.faults.Add(at, diag.BadOption, "only a warning can be ignored, and it must be named", "write its code, as in `# epirun: ignore W205`")
+	}
+	return codes
+}
