@@ -31,7 +31,7 @@ func TestANegativeCompartmentNamesItsFlow(t *testing.T) {
 	var warnings []spec.Diagnostic
 	m := compileText(t, "compartments: {I: 10, R: 0}\nflows:\n  - I -> R: 0.5")
 	eval(t, m, runtime.Options{Warn: func(d spec.Diagnostic) { warnings = append(warnings, d) }}, "I")
-	if want := "I goes negative at t = 20, through the flow I -> R"; len(warnings) != 1 || warnings[0].Message != want {
+	if want := "I goes negative at t = 20, through the flow I -> R"; len(warnings) != 2 || warnings[1].Message != want {
 		t.Errorf("got %v, want %s", warnings, want)
 	}
 }

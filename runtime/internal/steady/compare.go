@@ -23,7 +23,7 @@ func CompareJacobians(ctx context.Context, m *model.Model) diag.List {
 		}
 		p, err := New(ctx, m, m.Base, Options{Time: m.Time.Start, Backend: kernel.Portable, FiniteDifferences: k == 1})
 		if err != nil {
-			return nil // there is no analysis that could go wrong
+			return nil //nolint:nilerr // there is no analysis that could go wrong
 		}
 		_, _, jacobians[k] = p.Generic()
 	}
