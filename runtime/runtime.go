@@ -1,8 +1,8 @@
 // Package runtime runs and analyses a compiled model.
 //
 // This stage does all that needs numbers. There is one function for each job:
-// Simulate, Analyze, Examine, Bifurcate, Phase, Eval and Check. Each takes a
-// context and options, returns values, and prints nothing. An error is a spec.Diagnostics, unless the context
+// Simulate, Analyze, Examine, Bifurcate, Phase, Eval, Check, NewSweep and Sensitivity.
+// Each takes a context and options, returns values, and prints nothing. An error is a spec.Diagnostics, unless the context
 // has ended; IsNumerical tells a failure of the numerics from faulty input.
 package runtime
 
@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 
 	"epirun/compiler"
 	"epirun/internal/diag"
@@ -34,8 +35,9 @@ type Options struct {
 
 	Jacobian string // "exact" or "fd"; "" means "exact"
 	Backend  string // "native" or "portable"; "" means native where the machine allows it
+	Lanes    int    // the most runs in one vector register: 1, 4 or 8; 0 means as many as the machine has
 
-	Seed uint64 // for the random points of `for: all`
+	Seed uint64 // for samples, and the random points of `for: all`
 	Jobs int    // the most goroutines to use; 0 means one for each processor
 
 	// Warn, if not nil, gets each warning, on the caller's goroutine.
@@ -101,6 +103,9 @@ func (o *Options) validate() error {
 	}
 	choice("jacobian", o.Jacobian, "exact", "fd")
 	choice("backend", o.Backend, "native", "portable")
+	if o.Lanes != 0 {
+		choice("lanes", strconv.Itoa(o.Lanes), "1", "4", "8")
+	}
 	if o.Solver != "" {
 		add(model.CheckMethod(o.Solver))
 	}
@@ -129,6 +134,10 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 	}}
 	if o.Backend == "portable" {
 		s.Backend = kernel.Portable
+	} else if o.Lanes == 1 {
+		s.Backend = kernel.OneLane
+	} else if o.Lanes == 4 {
+		s.Backend = kernel.FourLanes
 	}
 	s.Time.Start, s.Time.Stop = *cmp.Or(o.Start, &scenario.Time.Start), *cmp.Or(o.Stop, &scenario.Time.Stop)
 	s.Time.Step = cmp.Or(o.Step, s.Time.Step)

@@ -40,6 +40,7 @@ func repeats(d spec.Diagnostic, earlier spec.Diagnostics) bool {
 func (a *app) show(d spec.Diagnostic) {
 	if !repeats(d, a.shown) {
 		a.shown = append(a.shown, d)
+		a.bar.Close()
 		a.stderr.Diagnostic(d)
 		_ = a.stderr.Flush() // there is nowhere left to report this failure
 	}

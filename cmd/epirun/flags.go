@@ -48,6 +48,16 @@ func positive(field *float64) number {
 	}
 }
 
+// count takes 1e6 too.
+func count(field *int) number {
+	return func(v float64) error {
+		if *field = int(v); v < 1 || v > 1<<53 || float64(*field) != v {
+			return errors.New("it takes a whole number above 0")
+		}
+		return nil
+	}
+}
+
 // moment is a flag that takes a number, or a date that must wait for the spec's calendar.
 type moment struct {
 	field **float64
@@ -113,8 +123,9 @@ func (f *flags) addMethod(command *cobra.Command) {
 	set.Var(positive(&o.ATol), "atol", "absolute tolerance of a step")
 	set.StringVar(&o.Jacobian, "jacobian", "", "`KIND`: exact, or fd for finite differences")
 	set.StringVar(&o.Backend, "backend", "", "`KIND`: native or portable")
+	set.IntVar(&o.Lanes, "lanes", 0, "use vector registers of at most `N` numbers: 1, 4 or 8")
 	set.IntVar(&o.Jobs, "jobs", 0, "use at most `N` processors")
-	set.Uint64Var(&o.Seed, "seed", 0, "seed `N` for the random points of checks")
+	set.Uint64Var(&o.Seed, "seed", 0, "seed `N` for samples, and for the random points of checks")
 }
 
 func (f *flags) addOutput(command *cobra.Command) {

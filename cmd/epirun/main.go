@@ -29,8 +29,10 @@ func main() {
 
 // app is one use of the program.
 type app struct {
-	stdout io.Writer
-	stderr *term.Page
+	args           []string
+	stdout, errors io.Writer
+	stderr         *term.Page // on errors
+	bar            *progress  // the last that was shown
 	flags
 	status int
 	shown  []spec.Diagnostic
@@ -38,7 +40,7 @@ type app struct {
 }
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{stdout: stdout, stderr: term.New(stderr)}
+	a := &app{args: args, stdout: stdout, errors: stderr, stderr: term.New(stderr)}
 	a.options.Warn = a.show
 	root := a.rootCommand()
 	root.SetArgs(args)
@@ -79,10 +81,10 @@ func (a *app) rootCommand() *cobra.Command {
 		return command.Help()
 	}
 	root.Example = "  epirun init flu.yaml\n  epirun flu.yaml --watch\n  epirun flu.yaml --set beta=0.2 --stop 300\n  epirun flu.yaml --out results"
-	for _, command := range []*cobra.Command{a.runCommand(), a.simulateCommand(), a.analyzeCommand(), a.evalCommand(), a.checkCommand(), a.reportCommand(), a.plotCommand(), a.bifurcateCommand()} {
+	for _, command := range []*cobra.Command{a.runCommand(), a.simulateCommand(), a.analyzeCommand(), a.evalCommand(), a.checkCommand(), a.reportCommand(), a.plotCommand(), a.bifurcateCommand(), a.sweepCommand(), a.sensitivityCommand()} {
 		root.AddCommand(a.watchable(command))
 	}
-	root.AddCommand(a.initCommand(), a.explainCommand(), a.schemaCommand(), a.versionCommand())
+	root.AddCommand(a.mergeCommand(), a.initCommand(), a.explainCommand(), a.schemaCommand(), a.versionCommand())
 	for _, command := range append(root.Commands(), root) {
 		addCompletion(command)
 	}

@@ -49,10 +49,8 @@ func (a *app) writeFile(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return unwritable(path, replace(path, nil, write))
 	}
-	for _, input := range a.inputs {
-		if info, err := os.Stat(input); err == nil && os.SameFile(old, info) {
-			return badOption("writing to "+path+" would overwrite the spec or one of its tables", "choose another file")
-		}
+	if a.isInput(old) {
+		return badOption("writing to "+path+" would overwrite the spec or another input", "choose another file")
 	}
 	if !old.Mode().IsRegular() { // a pipe or a device cannot be replaced
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
@@ -66,6 +64,13 @@ func (a *app) writeFile(path string, write func(io.Writer) error) error {
 		err = replace(target, old, write)
 	}
 	return unwritable(path, err)
+}
+
+func (a *app) isInput(file fs.FileInfo) bool {
+	return slices.ContainsFunc(a.inputs, func(input string) bool {
+		info, err := os.Stat(input)
+		return err == nil && os.SameFile(file, info)
+	})
 }
 
 func partialName(path string) string {
@@ -121,12 +126,16 @@ func writeText(text string) func(io.Writer) error {
 
 // outputFormat returns the extension of the file of -o, which must be one of formats.
 func (a *app) outputFormat(example string, formats ...string) (string, error) {
-	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(a.output), "."))
-	switch {
-	case a.output == "":
+	if a.output == "" {
 		return "", badOption("no output file was given", "add one, as in -o "+example)
-	case !slices.Contains(formats, format):
-		return "", badOption("cannot tell from its name how to write "+a.output, "end it in one of ."+strings.Join(formats, ", ."))
+	}
+	return formatOf(a.output, formats)
+}
+
+func formatOf(path string, formats []string) (string, error) {
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if !slices.Contains(formats, format) {
+		return "", badOption("cannot tell from its name how to write "+path, "end it in one of ."+strings.Join(formats, ", ."))
 	}
 	return format, nil
 }

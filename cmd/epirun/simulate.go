@@ -57,23 +57,27 @@ func dates(table *runtime.Table) (texts []string) {
 	return texts
 }
 
+// csvHeader returns one line.
+func csvHeader(names []string) string {
+	var line strings.Builder
+	_ = csv.NewWriter(&line).WriteAll([][]string{mapped(names, func(name string) string { // a builder cannot fail
+		// A spreadsheet would run -I as a formula. (-I) means the same to us.
+		if name = strings.Join(strings.Fields(name), " "); strings.IndexAny(name, "=+-@") == 0 {
+			return "(" + name + ")"
+		}
+		return name
+	})})
+	return line.String()
+}
+
 func writeCSV(table *runtime.Table) func(io.Writer) error {
 	return func(w io.Writer) error {
 		header, dates := []string{"t"}, dates(table)
 		if dates != nil {
 			header = append(header, "date")
 		}
-		for _, name := range table.Columns {
-			// A spreadsheet would run -I as a formula. (-I) means the same to us.
-			if name = strings.TrimSpace(name); strings.IndexAny(name, "=+-@") == 0 {
-				name = "(" + name + ")"
-			}
-			header = append(header, name)
-		}
 		out := bufio.NewWriterSize(w, 1<<16)
-		if err := csv.NewWriter(out).WriteAll([][]string{header}); err != nil {
-			return err
-		}
+		_, _ = out.WriteString(csvHeader(append(header, table.Columns...))) // Flush reports a failure
 		var line []byte
 		for k, row := range table.Rows {
 			if line = appendExact(line[:0], table.Times[k]); dates != nil {

@@ -62,8 +62,7 @@ func (a *app) watch(ctx context.Context, roots []string, job func(context.Contex
 			return err
 		}
 		a.fail(err)
-		a.stderr.Line(term.Faint.Of(time.Now().Format(time.TimeOnly) + " Waiting for a change. Ctrl-C stops."))
-		_ = a.stderr.Flush() // there is nowhere left to report this failure
+		a.say(time.Now().Format(time.TimeOnly) + " Waiting for a change. Ctrl-C stops.")
 		inputs, watched = a.inputs, slices.Concat(roots, a.inputs)
 		now := stamps(watched)
 		for path := range now {

@@ -18,6 +18,7 @@ const (
 	TooLarge    Code = "E109"
 	Unwritable  Code = "E110"
 	BadTable    Code = "E111"
+	BadPart     Code = "E112"
 )
 
 // E2xx: expressions and what they mean.
@@ -44,6 +45,7 @@ const (
 	SolverStuck   Code = "E303"
 	Undetermined  Code = "E304"
 	EndlessEvents Code = "E305"
+	ClusterFailed Code = "E306"
 )
 
 // E4xx: a check failed.
@@ -71,6 +73,7 @@ const (
 	WentNegative Code = "W301"
 	CoarseStep   Code = "W302"
 	SlopesDiffer Code = "W303"
+	FailedRuns   Code = "W304"
 )
 
 // Numerical reports whether the fault arose in computing rather than in the input.

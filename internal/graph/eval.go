@@ -33,6 +33,12 @@ func Apply(op Op, a, b, c float64) float64 {
 		return math.Tan(a)
 	case Tanh:
 		return math.Tanh(a)
+	case ShiftUp:
+		return math.Float64frombits(math.Float64bits(a) << ShiftBits)
+	case ShiftDown:
+		return math.Float64frombits(math.Float64bits(a) >> ShiftBits)
+	case BitOr:
+		return math.Float64frombits(math.Float64bits(a) | math.Float64bits(b))
 	case Add:
 		return a + b
 	case Sub:

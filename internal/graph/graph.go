@@ -41,6 +41,8 @@ const (
 	Cos
 	Tan
 	Tanh
+	ShiftUp // of the bits; only for Elementary and its like
+	ShiftDown
 
 	Add
 	Sub
@@ -56,6 +58,7 @@ const (
 	NotEqual
 	Pow
 	Mod
+	BitOr
 
 	MulAdd    // a*b + c, rounded once
 	MulSub    // a*b - c

@@ -12,7 +12,7 @@ func randomExpression(g *Graph, rng *rand.Rand, depth int) Node {
 		return []Node{g.Input(State, 0), g.Input(State, 1), g.Const(0.5 + rng.Float64())}[rng.IntN(3)]
 	}
 	op := Neg + Op(rng.IntN(int(MulAdd-Neg)+1))
-	if op == MulAdd {
+	if op == MulAdd || op == ShiftUp || op == ShiftDown || op == BitOr {
 		op = Select
 	}
 	operands := make([]Node, op.Arity())

@@ -140,3 +140,28 @@ func (g *Graph) Import(from *Graph, roots []Node, input func(kind Kind, index in
 		}
 	})
 }
+
+// Cut copies from another graph the parts of roots that read an input of the given kinds.
+// For those inputs, and for each largest part that reads only others, it asks leaf.
+func (g *Graph) Cut(from *Graph, roots []Node, kinds Kind, leaf func(Node) Node) []Node {
+	isInner := func(n Node) bool { return from.Reads(n, kinds) && from.instrs[n].Op != Input }
+	image := make([]Node, from.Len())
+	get := func(n Node) Node {
+		if v, isConstant := from.Constant(n); isConstant {
+			return g.Const(v)
+		} else if isInner(n) {
+			return image[n]
+		}
+		return leaf(n)
+	}
+	for _, n := range from.Needed(roots...) {
+		if in := from.instrs[n]; isInner(n) {
+			image[n] = g.Op(in.Op, get(in.Args[0]), get(in.Args[1]), get(in.Args[2]))
+		}
+	}
+	results := make([]Node, len(roots))
+	for i, root := range roots {
+		results[i] = get(root)
+	}
+	return results
+}

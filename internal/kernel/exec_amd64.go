@@ -7,7 +7,17 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func nativeSupported() bool { return cpu.X86.HasAVX && cpu.X86.HasFMA }
+func widestRegister() int {
+	switch x := &cpu.X86; {
+	case !x.HasAVX || !x.HasFMA:
+		return 0
+	case !x.HasAVX2:
+		return 1
+	case !x.HasAVX512F || !x.HasAVX512DQ:
+		return 4
+	}
+	return 8
+}
 
 // enter runs the machine code at entry with RDI pointing to frame.
 //

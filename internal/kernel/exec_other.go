@@ -4,7 +4,7 @@ package kernel
 
 import "errors"
 
-func nativeSupported() bool { return false }
+func widestRegister() int { return 0 }
 
 func enter(*byte, *float64) { panic("kernel: no native code on this platform") }
 

@@ -22,7 +22,7 @@ func randomValues(rng *rand.Rand, n int, awkwardShare float64) []float64 {
 
 // randomGraph draws operands from near and far, so that some values die at once
 // and others outlive the registers.
-func randomGraph(rng *rand.Rand, inputs int) (*graph.Graph, []graph.Node) {
+func randomGraph(rng *rand.Rand, inputs int, withLibrary bool) (*graph.Graph, []graph.Node) {
 	g := graph.New()
 	nodes := []graph.Node{g.Input(graph.Time, 0)}
 	for i, v := range randomValues(rng, inputs, 0.2) {
@@ -34,10 +34,10 @@ func randomGraph(rng *rand.Rand, inputs int) (*graph.Graph, []graph.Node) {
 		}
 		return nodes[rng.IntN(len(nodes))]
 	}
-	withLibrary := rng.IntN(2) == 0
 	for range 1 + rng.IntN(400) {
 		op := graph.Neg + graph.Op(rng.IntN(int(graph.Select-graph.Neg)+1))
-		if needsLibrary(op) && !withLibrary {
+		// Which NaN an operation gives is not defined, and its bits would show that.
+		if needsLibrary(op) && !withLibrary || op == graph.ShiftUp || op == graph.ShiftDown || op == graph.BitOr {
 			op = graph.MulAdd
 		}
 		nodes = append(nodes, g.Op(op, []graph.Node{pick(), pick(), pick()}[:op.Arity()]...))
@@ -57,7 +57,7 @@ func TestBackendsGiveTheSameBitsOnRandomGraphs(t *testing.T) {
 	const inputs = 5
 	for seed := range uint64(3000) {
 		rng := rand.New(rand.NewPCG(seed, 1))
-		g, outputs := randomGraph(rng, inputs)
+		g, outputs := randomGraph(rng, inputs, seed%2 == 0)
 		params := randomValues(rng, inputs, 0.1)
 		for _, backend := range []Backend{Portable, Native} {
 			m := Compile(g, Shape{inputs, inputs}, outputs, backend).Machine(params)
@@ -84,8 +84,8 @@ func TestBackendsGiveTheSameBitsOnRandomGraphs(t *testing.T) {
 func TestNativeIsUsedWhereSupported(t *testing.T) {
 	g := graph.New()
 	outputs := []graph.Node{g.Op(graph.Exp, g.Input(graph.Time, 0))}
-	if got := Compile(g, Shape{}, outputs, Native).Backend() == Native; got != nativeSupported() {
-		t.Errorf("native = %v on a machine where support is %v", got, nativeSupported())
+	if got := Compile(g, Shape{}, outputs, Native).Backend() == Native; got != (Native.Width() > 0) {
+		t.Errorf("native = %v on a machine where the width is %v", got, Native.Width())
 	}
 	if Compile(g, Shape{}, outputs, Portable).Backend() != Portable {
 		t.Error("the portable back end was asked for and not used")

@@ -31,10 +31,17 @@ func (n *nativeCode) run(frame []float64) {
 
 // assemble translates a program's body. It returns nil if it could not be run.
 func assemble(p *Program) *nativeCode {
-	if !nativeSupported() {
+	if Native.Width() == 0 {
 		return nil
 	}
-	code, segments := translate(p)
+	a := newAllocator(len(p.frame), 1, 1)
+	segments := a.translate(p.body, func(s slot) bool { return s < p.temporaries })
+	a.ret()
+	return load(a.code, segments)
+}
+
+// load returns nil if the system does not allow new machine code.
+func load(code []byte, segments []segment) *nativeCode {
 	memory, err := mapExecutable(code)
 	if err != nil {
 		return nil
@@ -71,12 +78,12 @@ func findLaterUses(tape []instr, next []int32) []laterUses {
 	return uses
 }
 
-func translate(p *Program) ([]byte, []segment) {
-	a := newAllocator(len(p.frame))
-	uses := findLaterUses(p.body, a.nextUse)
+// translate writes a tape's code. The slots that isKept names get their values, whether or not the tape reads them again.
+func (a *allocator) translate(body []instr, isKept func(slot) bool) []segment {
+	uses := findLaterUses(body, a.nextUse)
 	segments := []segment{{}}
-	for i := range p.body {
-		in, last := &p.body[i], &segments[len(segments)-1]
+	for i := range body {
+		in, last := &body[i], &segments[len(segments)-1]
 		if needsLibrary(in.op) {
 			a.evictAll()
 			last.then = append(last.then, *in)
@@ -102,7 +109,7 @@ func translate(p *Program) ([]byte, []segment) {
 		if result == noRegister {
 			continue
 		}
-		isOutput := in.dst < p.temporaries
+		isOutput := isKept(in.dst)
 		if isOutput {
 			a.store(in.dst, result)
 		}
@@ -110,97 +117,5 @@ func translate(p *Program) ([]byte, []segment) {
 			a.assign(result, in.dst, !isOutput)
 		}
 	}
-	a.ret()
-	return a.code, segments
-}
-
-var (
-	arithmetic = map[graph.Op]opcode{
-		graph.Add: vaddsd, graph.Sub: vsubsd, graph.Mul: vmulsd, graph.Div: vdivsd,
-		graph.MulZero: vmulsd, graph.DivZero: vdivsd, graph.Min: vminsd, graph.Max: vmaxsd,
-		graph.MulAdd: vfmaddsd, graph.MulSub: vfmsubsd, graph.NegMulAdd: vfnmaddsd,
-	}
-	immediates = map[graph.Op]byte{
-		graph.Less: cmpLess, graph.LessEq: cmpLessEq, graph.Equal: cmpEqual, graph.NotEqual: cmpNotEqual,
-		graph.Floor: roundDown, graph.Ceil: roundUp,
-	}
-)
-
-// operation emits one instruction of the tape, and returns the register that
-// has its result. That register is empty, or holds an operand that is spent.
-func (a *allocator) operation(in *instr) register {
-	x, y := in.args[0], in.args[1]
-	switch in.op {
-	case graph.MulAdd, graph.MulSub, graph.NegMulAdd:
-		return a.fused(in)
-	case graph.Add, graph.Mul:
-		if a.holder[x] == noRegister {
-			x, y = y, x
-		}
-	}
-	left := a.load(x)
-	right := inRegister(left)
-	if in.op.Arity() > 1 {
-		right = a.locate(y)
-	}
-	dst := left
-	if !a.spent(x) {
-		dst = a.take()
-	}
-	switch op := in.op; op {
-	case opCopy:
-		a.move(dst, right)
-	case graph.Neg:
-		a.emit(vxorpd, dst, left, inFrame(slotSignBit))
-	case graph.Abs:
-		a.emit(vandpd, dst, left, inFrame(slotAllButSign))
-	case graph.Sqrt:
-		a.emit(vsqrtsd, dst, left, right)
-	case graph.Floor, graph.Ceil:
-		a.emit(vroundsd, dst, left, right, immediates[op])
-	case graph.Less, graph.LessEq, graph.Equal, graph.NotEqual:
-		a.emit(vcmpsd, dst, left, right, immediates[op])
-		a.emit(vandpd, dst, dst, inFrame(slotOne))
-	case graph.Min, graph.Max:
-		// The instruction passes on a NaN only from its second operand.
-		a.emit(vcmpsd, mask, left, inRegister(left), cmpUnordered)
-		a.emit(arithmetic[op], dst, left, right)
-		a.emit(vorpd, dst, dst, inRegister(mask))
-	case graph.MulZero, graph.DivZero:
-		a.emit(vcmpsd, mask, left, inFrame(slotZero), cmpNotEqual)
-		if op == graph.MulZero {
-			a.move(scratch, right)
-			a.emit(vcmpsd, scratch, scratch, inFrame(slotZero), cmpNotEqual)
-			a.emit(vandpd, mask, mask, inRegister(scratch))
-		}
-		a.emit(arithmetic[op], dst, left, right)
-		a.emit(vandpd, dst, dst, inRegister(mask))
-	case graph.Select:
-		a.emit(vcmpsd, mask, left, inFrame(slotZero), cmpNotEqual)
-		a.move(scratch, a.locate(in.args[2]))
-		a.emit(vblendvpd, dst, scratch, right, byte(mask)<<4)
-	default:
-		a.emit(arithmetic[op], dst, left, right)
-	}
-	return dst
-}
-
-// fused emits a multiply-add, which overwrites one of its three operands.
-func (a *allocator) fused(in *instr) register {
-	op, x, y, addend := arithmetic[in.op], in.args[0], in.args[1], in.args[2]
-	if a.holder[x] == noRegister || a.spent(y) {
-		x, y = y, x
-	}
-	factor := a.load(x)
-	if a.spent(x) && !a.spent(addend) && a.holder[y] != noRegister {
-		a.emit(op, factor, a.holder[y], a.locate(addend))
-		return factor
-	}
-	dst := a.holder[addend]
-	if !a.spent(addend) {
-		dst = a.take()
-		a.move(dst, a.locate(addend))
-	}
-	a.emit(op.accumulating(), dst, factor, a.locate(y))
-	return dst
+	return segments
 }

@@ -3,6 +3,7 @@
 // A graph is laid out as a tape: a flat list of operations on the slots of one
 // array, the frame. The portable back end interprets the tape. The native one
 // translates the same tape to x86-64 code, and so gives the same bits.
+// A vector program is that code on wider registers, with one tape in each lane.
 // Operations on parameters alone are hoisted out and run once for each Machine.
 package kernel
 
@@ -16,10 +17,18 @@ import (
 type Backend uint8
 
 // Native falls back to Portable where the processor or the system rules it out.
+// The last two are Native without the wider vector registers.
 const (
 	Native Backend = iota
 	Portable
+	FourLanes
+	OneLane
 )
+
+// Width returns the lanes in a register of the back end on this machine, or 0 if it interprets the tape.
+func (b Backend) Width() int {
+	return min(widestRegister(), [...]int{Native: 8, Portable: 0, FourLanes: 4, OneLane: 1}[b])
+}
 
 // Shape gives the number of state and extra inputs.
 type Shape struct{ States, Extras int }
@@ -66,7 +75,7 @@ func Compile(g *graph.Graph, shape Shape, outputs []graph.Node, backend Backend)
 	p.frame[slotOne], p.frame[slotSignBit], p.frame[slotAllButSign] = 1, signBit, allButSign
 	p.layOut(g, outputs)
 	p.frame = append(p.frame, 0) // native bitwise operations read two slots at a time
-	if backend == Native {
+	if backend != Portable {
 		p.native = assemble(p)
 	}
 	return p

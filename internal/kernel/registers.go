@@ -2,14 +2,7 @@ package kernel
 
 import "math"
 
-const (
-	// The last two registers hold masks and constants within one operation.
-	allocatable register = 14
-	scratch     register = 14
-	mask        register = 15
-
-	never = math.MaxInt32
-)
+const never = math.MaxInt32
 
 // allocator caches slots in registers. When none is free it evicts the value
 // that is needed latest, which is optimal for straight-line code.
@@ -17,15 +10,21 @@ type allocator struct {
 	encoder
 	holder  []register // by slot
 	nextUse []int32    // by slot: the instruction that next reads its present value
-	held    [allocatable]struct {
+	held    [32]struct {
 		slot        slot
 		used, dirty bool // dirty: the frame does not have the value yet
 	}
-	pinned uint16 // the registers that the present operation needs
+	pinned uint32 // the registers that the present operation needs
+
+	allocatable register // those after them hold masks and constants within one operation
+	copies      int
 }
 
-func newAllocator(slots int) *allocator {
-	a := &allocator{holder: make([]register, slots), nextUse: make([]int32, slots)}
+func newAllocator(slots, width, copies int) *allocator {
+	a := &allocator{holder: make([]register, slots), nextUse: make([]int32, slots), allocatable: 14, copies: copies}
+	if a.width = width; width == 8 {
+		a.allocatable = 31
+	}
 	for s := range a.holder {
 		a.holder[s], a.nextUse[s] = noRegister, never
 	}
@@ -55,7 +54,7 @@ func (a *allocator) load(s slot) register {
 // take returns an empty register, pinned.
 func (a *allocator) take() register {
 	victim := noRegister
-	for r := range allocatable {
+	for r := range a.allocatable {
 		if a.pinned&(1<<r) != 0 {
 			continue
 		}
@@ -90,7 +89,7 @@ func (a *allocator) evict(r register) {
 }
 
 func (a *allocator) evictAll() {
-	for r := range allocatable {
+	for r := range a.allocatable {
 		a.evict(r)
 	}
 }

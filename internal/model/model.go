@@ -136,6 +136,7 @@ type Check struct {
 type Language interface {
 	Measures(texts []diag.Text) ([]*Measure, error)
 	Overrides(assignments []diag.Text) ([]Override, error) // each is NAME=VALUE
+	Targets(name diag.Text) ([]Override, error)            // the strata that a name selects, with no formula
 }
 
 // Cache keeps what is compiled on demand for as long as its owner lives.

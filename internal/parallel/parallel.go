@@ -2,6 +2,8 @@
 package parallel
 
 import (
+	"cmp"
+	"context"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -39,4 +41,62 @@ func InOrder(count, jobs int, do, then func(i int)) {
 		<-done[i]
 		then(i)
 	}
+}
+
+// Worker is one goroutine's part in a Stream. Only one Take runs at a time, and it reports false at the end.
+type Worker[T any] struct {
+	Take func() (T, bool)
+	Do   func(context.Context, T)
+}
+
+// Stream has workers take tasks and do them, and calls then with each in the order of
+// taking, on the caller's goroutine. Workers wait rather than get far ahead of it.
+func Stream[T any](ctx context.Context, jobs int, newWorker func() Worker[T], then func(T) error) error {
+	if jobs <= 0 || jobs > runtime.GOMAXPROCS(0) {
+		jobs = runtime.GOMAXPROCS(0)
+	}
+	if jobs == 1 {
+		for w := newWorker(); ; {
+			task, ok := w.Take()
+			if !ok {
+				return ctx.Err()
+			}
+			w.Do(ctx, task)
+			if err := ctx.Err(); err != nil {
+				return err
+			} else if err := then(task); err != nil {
+				return err
+			}
+		}
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	var taking sync.Mutex
+	queue := make(chan chan T, 8*jobs)
+	go func() {
+		defer close(queue)
+		For(jobs, jobs, func(int) {
+			for w, more := newWorker(), true; more && ctx.Err() == nil; {
+				var task T
+				done := make(chan T, 1)
+				taking.Lock()
+				if task, more = w.Take(); more {
+					queue <- done
+				}
+				if taking.Unlock(); more {
+					w.Do(ctx, task)
+					done <- task
+				}
+			}
+		})
+	}()
+	var err error
+	for done := range queue {
+		if task := <-done; err == nil && ctx.Err() == nil {
+			if err = then(task); err != nil {
+				cancel()
+			}
+		}
+	}
+	return cmp.Or(err, ctx.Err())
 }

@@ -144,3 +144,15 @@ func (s *scope) Overrides(assignments []diag.Text) ([]model.Override, error) {
 	}
 	return l.overrides(set, graph.Param|graph.State), l.faults.Err()
 }
+
+// Targets implements model.Language.
+func (s *scope) Targets(name diag.Text) (targets []model.Override, _ error) {
+	l := newLowerer(s, s.model.Graph.Fork())
+	l.assign(tree.Assignment{Target: name, Value: tree.Value{Form: tree.Expression}}, graph.Param|graph.State, func(s stratum, _ cell, _ *binding) {
+		targets = append(targets, model.Override{Kind: s.symbol.kind, Index: s.symbol.first + s.flat, Formula: model.Formula{At: name}})
+	})
+	if targets == nil && len(l.faults) == 0 {
+		l.fail(name, diag.BadSubscript, "this selects no stratum", "name one that exists")
+	}
+	return targets, l.faults.Err()
+}

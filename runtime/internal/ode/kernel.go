@@ -73,44 +73,60 @@ func Compile(system System, method *Method, backend kernel.Backend) *Kernel {
 func (k *Kernel) Backend() kernel.Backend { return k.step.Backend() }
 
 func stepOutputs(g *graph.Graph, rhs []graph.Node, method *Method) []graph.Node {
-	n, h := len(rhs), g.Input(graph.Extra, inStep)
-	y, first := make([]graph.Node, n), make([]graph.Node, n)
+	n := len(rhs)
+	a := Attempt{Time: g.Input(graph.Time, 0), Step: g.Input(graph.Extra, inStep), End: g.Input(graph.Extra, inEnd), RTol: g.Input(graph.Extra, inRTol)}
 	for i := range n {
-		y[i], first[i] = g.Input(graph.State, i), g.Input(graph.State, n+i)
+		a.Y, a.Slope, a.ATol = append(a.Y, g.Input(graph.State, i)), append(a.Slope, g.Input(graph.State, n+i)), append(a.ATol, g.Input(graph.Extra, inATol+i))
 	}
-	stages := [][]graph.Node{first}
-	// With h in the weights, only one multiply-add waits for the latest stage.
-	combine := func(base graph.Node, weights []float64, i int) graph.Node {
-		for j, weight := range weights {
-			if weight != 0 {
-				base = g.Op(graph.MulAdd, g.Mul(h, g.Const(weight)), stages[j][i], base)
-			}
-		}
-		return base
-	}
-	next := make([]graph.Node, n)
+	next, stages, err := a.Build(g, rhs, method)
+	last := len(stages) - 1
+	summary := []graph.Node{outError: err, outLowest: reduce(g, graph.Min, next)}
+	return slices.Concat(summary, next, stages[last], slices.Concat(stages[1:last]...))
+}
+
+// Attempt is the inputs of one explicit step, as nodes.
+type Attempt struct {
+	Y, Slope, ATol        []graph.Node // states beyond ATol have no say in the error
+	Time, Step, End, RTol graph.Node
+}
+
+// Build returns the new state, the stages, and the square of the error in units of tolerance.
+func (a Attempt) Build(g *graph.Graph, rhs []graph.Node, method *Method) (next []graph.Node, stages [][]graph.Node, err graph.Node) {
+	next, stages = make([]graph.Node, len(rhs)), [][]graph.Node{a.Slope}
 	for stage := 1; stage < len(method.c); stage++ {
-		for i := range n {
-			next[i] = combine(y[i], method.a[stage], i)
+		for i := range next {
+			next[i] = a.combine(g, a.Y[i], method.a[stage], stages, i)
 		}
-		time := g.Input(graph.Extra, inEnd) // exact, so that a step can end just before a switch
+		time := a.End // exact, so that a step can end just before a switch
 		if c := method.c[stage]; c < 1 {
-			time = g.Op(graph.MulAdd, h, g.Const(c), g.Input(graph.Time, 0))
+			time = g.Op(graph.MulAdd, a.Step, g.Const(c), a.Time)
 		}
 		stages = append(stages, g.Substitute(rhs, next, time))
 	}
-	halfRTol, squares := g.Mul(g.Input(graph.Extra, inRTol), g.Const(0.5)), make([]graph.Node, n)
-	for i := range n {
-		size := g.Add(g.Op(graph.Abs, y[i]), g.Op(graph.Abs, next[i]))
-		tolerance := g.Op(graph.MulAdd, halfRTol, size, g.Input(graph.Extra, inATol+i))
-		overflow := g.Sub(size, size) // 0, or NaN if the new state is infinite
-		// The division need not wait for the last stage.
-		ratio := g.Mul(combine(overflow, method.e, i), g.Op(graph.Div, graph.One, tolerance))
-		squares[i] = g.Mul(ratio, ratio)
+	squares := make([]graph.Node, len(a.ATol))
+	for i := range squares {
+		squares[i] = a.squaredError(g, method, next[i], stages, i)
 	}
-	last := len(stages) - 1
-	summary := []graph.Node{outError: squaredNorm(g, squares), outLowest: reduce(g, graph.Min, next)}
-	return slices.Concat(summary, next, stages[last], slices.Concat(stages[1:last]...))
+	return next, stages, squaredNorm(g, squares)
+}
+
+// combine has the step in the weights, so that only one multiply-add waits for the latest stage.
+func (a Attempt) combine(g *graph.Graph, base graph.Node, weights []float64, stages [][]graph.Node, i int) graph.Node {
+	for j, weight := range weights {
+		if weight != 0 {
+			base = g.Op(graph.MulAdd, g.Mul(a.Step, g.Const(weight)), stages[j][i], base)
+		}
+	}
+	return base
+}
+
+func (a Attempt) squaredError(g *graph.Graph, method *Method, next graph.Node, stages [][]graph.Node, i int) graph.Node {
+	size := g.Add(g.Op(graph.Abs, a.Y[i]), g.Op(graph.Abs, next))
+	tolerance := g.Op(graph.MulAdd, g.Mul(a.RTol, g.Const(0.5)), size, a.ATol[i])
+	overflow := g.Sub(size, size) // 0, or NaN if the new state is infinite
+	// The division need not wait for the last stage.
+	ratio := g.Mul(a.combine(g, overflow, method.e, stages, i), g.Op(graph.Div, graph.One, tolerance))
+	return g.Mul(ratio, ratio)
 }
 
 // reduce combines nodes in a balanced tree, which a processor runs in parallel.

@@ -11,8 +11,8 @@ import (
 //   - A state that starts at zero has no size yet.
 //   - A state that is the difference of large flows is only known to their rounding.
 const (
-	leastATol      = 1e-200
-	newbornATol    = 1e-20 // of the smallest initial value
+	LeastATol      = 1e-200
+	NewbornATol    = 1e-20 // of the smallest initial value
 	reviewInterval = 16    // steps
 )
 
@@ -41,7 +41,7 @@ func (s *Solver) initTolerances(initial []float64) {
 		s.step.Extras[inATol+i] = atol
 	}
 	if atol == 0 {
-		s.newborn = larger(newbornATol*smallest, leastATol)
+		s.newborn = larger(NewbornATol*smallest, LeastATol)
 		s.floors = slices.Repeat([]float64{s.newborn}, s.n)
 	}
 }
@@ -53,7 +53,7 @@ func (s *Solver) reviewTolerances(y []float64) {
 	magnitudes := s.rates.At(s.From, y)[s.n:]
 	for i := range s.floors {
 		if math.Abs(y[i])*s.options.RTol > s.floors[i] {
-			s.floors[i] = leastATol
+			s.floors[i] = LeastATol
 		} else if y[i] == 0 {
 			s.floors[i] = s.newborn
 		}

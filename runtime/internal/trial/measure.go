@@ -225,11 +225,7 @@ func (e *evaluation) analytic(call model.Call) (float64, error) {
 	case model.Critical:
 		return e.Critical(call.Param.First)
 	case model.Elasticity:
-		return e.Elasticity(func(t *Trial) (float64, error) {
-			inner := t.evaluation(e.measure)
-			value := inner.finite(inner.evaluator(inner.standingAlone(call.Arg)), call.Arg, call.At)
-			return value, inner.err
-		}, call.Param)
+		return e.elasticity(call.Arg, call.At, call.Param)
 	}
 	p, err := e.Steady()
 	if err != nil {
@@ -257,4 +253,17 @@ func (e *evaluation) analytic(call model.Call) (float64, error) {
 		return graph.Truth(stability.Spiral()), nil
 	}
 	return graph.Truth(stability.Growth() < 0), nil
+}
+
+// ElasticityOf returns that of a whole measure.
+func (t *Trial) ElasticityOf(m *model.Measure, params model.ParamSpan) (float64, error) {
+	return t.evaluation(m).elasticity(m.Node, m.At, params)
+}
+
+func (e *evaluation) elasticity(n graph.Node, at diag.Text, params model.ParamSpan) (float64, error) {
+	return e.Elasticity(func(t *Trial) (float64, error) {
+		inner := t.evaluation(e.measure)
+		value := inner.finite(inner.evaluator(inner.standingAlone(n)), n, at)
+		return value, inner.err
+	}, params)
 }

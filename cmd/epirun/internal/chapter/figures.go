@@ -33,12 +33,20 @@ func cannotDraw(message, remedy string) error {
 	return diag.List{{Code: diag.DoesNotExist, Message: message, Remedy: remedy}}
 }
 
-// label sets a formula, or gives its text cut short if it is very long.
-func (f *Figures) label(formula string) figure.Label {
-	if b := f.setter.Formula(formula); b.OneLine().Width() <= 32 {
+func (f *Figures) label(formula string) figure.Label { return setLabel(f.setter, formula) }
+
+// setLabel sets a formula, or gives its text cut short if it is very long.
+func setLabel(setter *typeset.Setter, formula string) figure.Label {
+	if b := setter.Formula(formula); b.OneLine().Width() <= 32 {
 		return figure.Math(b)
 	}
 	return figure.Words(formula)
+}
+
+// Labeller returns the function that sets a model's names and measures for a figure.
+func Labeller(m *model.Model) func(formula string) figure.Label {
+	setter := typeset.New(m)
+	return func(formula string) figure.Label { return setLabel(setter, formula) }
 }
 
 // Diagram returns the flows, not yet laid out.

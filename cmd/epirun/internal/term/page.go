@@ -33,9 +33,15 @@ func New(w io.Writer) *Page {
 	return p
 }
 
+// IsTerminal reports whether w is one that can redraw a line.
+func IsTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
+}
+
 // ClearScreen empties a terminal, and leaves anything else alone.
 func ClearScreen(w io.Writer) {
-	if New(w).colour {
+	if IsTerminal(w) {
 		_, _ = io.WriteString(w, "\x1b[H\x1b[2J") // the next write reports a failure
 	}
 }

@@ -1,0 +1,183 @@
+package kernel
+
+import (
+	"runtime"
+	"slices"
+	"unsafe"
+
+	"epirun/internal/graph"
+)
+
+// Stream is a run of values in one of the arrays that a loop is given: element i is at Offset + i.
+type Stream struct{ Array, Offset int }
+
+// VectorShape says where the inputs and outputs of a vector program are. Its graph
+// has no parameters and no time, and nothing that needs the math library.
+type VectorShape struct {
+	States  int      // inputs with a value for each lane
+	Carried int      // the first outputs, which replace as many states
+	Loads   []Stream // the extra inputs
+	Stores  []Stream // the last outputs
+	// Copies is how many registers' worth of lanes take turns, so that one need not wait for its own results.
+	Copies int
+}
+
+// VectorProgram computes the same expressions in many lanes. Each lane gets the
+// bits that it would get alone. It is immutable and safe to share.
+type VectorProgram struct {
+	Lanes int
+
+	shape   VectorShape
+	tape    *Program
+	streams map[slot]Stream
+	reach   [][2]int // the least and the greatest offset in each array
+	native  *nativeCode
+}
+
+// CompileVector lays out a program for the widest registers that the back end allows.
+func CompileVector(g *graph.Graph, shape VectorShape, outputs []graph.Node, backend Backend) *VectorProgram {
+	tape := Compile(g, Shape{shape.States, len(shape.Loads)}, outputs, Portable)
+	for i := range slot(shape.Carried) {
+		tape.body = append(tape.body, instr{opCopy, slotStates + i, [3]slot{tape.outputs + i}})
+	}
+	p := &VectorProgram{Lanes: 1, shape: shape, tape: tape, streams: map[slot]Stream{}}
+	for k, s := range slices.Concat(shape.Loads, shape.Stores) {
+		if k < len(shape.Loads) {
+			p.streams[slotStates+slot(shape.States+k)] = s
+		} else {
+			p.streams[tape.temporaries-slot(len(shape.Loads)+len(shape.Stores)-k)] = s
+		}
+		for s.Array >= len(p.reach) {
+			p.reach = append(p.reach, [2]int{1 << 30, -1 << 30})
+		}
+		p.reach[s.Array] = [2]int{min(p.reach[s.Array][0], s.Offset), max(p.reach[s.Array][1], s.Offset)}
+	}
+	if width := backend.Width(); width > 0 {
+		if p.native = load(p.translate(width, max(1, shape.Copies))); p.native != nil {
+			p.Lanes = width * max(1, shape.Copies)
+		}
+	}
+	return p
+}
+
+// translate gives each copy slots of its own, next to each other, and interleaves their instructions.
+func (p *VectorProgram) translate(width, copies int) ([]byte, []segment) {
+	n := slot(copies)
+	a := newAllocator(len(p.tape.frame)*copies, width, copies)
+	a.streams = map[slot]Stream{}
+	var body []instr
+	for c := range n {
+		for s, stream := range p.streams {
+			a.streams[s*n+c] = Stream{stream.Array, stream.Offset + int(c)*width}
+		}
+	}
+	for _, in := range p.tape.body {
+		for c := range n {
+			body = append(body, instr{in.op, in.dst*n + c, [3]slot{in.args[0]*n + c, in.args[1]*n + c, in.args[2]*n + c}})
+		}
+	}
+	// A carried output is only on its way to a state.
+	isKept := func(s slot) bool {
+		return s/n < p.tape.temporaries && (s/n < p.tape.outputs || s/n >= p.tape.outputs+slot(p.shape.Carried))
+	}
+	if len(p.streams) == 0 {
+		a.translate(body, isKept)
+	} else {
+		start := a.beginLoop(len(p.reach))
+		a.translate(body, isKept)
+		a.endLoop(start, 8*width*copies)
+	}
+	a.ret()
+	return a.code, []segment{{}}
+}
+
+// VectorMachine is a vector program with its own frame, for one goroutine.
+type VectorMachine struct {
+	// Value i of lane k is at i*Lanes + k. Out starts after the carried outputs.
+	States, Out []float64
+
+	*VectorProgram
+	controls *[controls]uintptr
+	frame    []float64
+}
+
+// Machine returns a new machine.
+func (p *VectorProgram) Machine() *VectorMachine {
+	frame := Aligned(controls + len(p.tape.frame)*p.Lanes)
+	m := &VectorMachine{VectorProgram: p, controls: (*[controls]uintptr)(unsafe.Pointer(&frame[0])), frame: frame[controls:]}
+	for s, v := range p.tape.frame {
+		Fill(m.frame[s*p.Lanes:][:p.Lanes], v)
+	}
+	m.States = m.frame[int(slotStates)*p.Lanes:][:p.shape.States*p.Lanes]
+	m.Out = m.frame[(int(p.tape.outputs)+p.shape.Carried)*p.Lanes : int(p.tape.temporaries)*p.Lanes]
+	return m
+}
+
+// Aligned returns zeros that start on a cache line.
+func Aligned(n int) []float64 {
+	room := make([]float64, n+8)
+	return room[-uintptr(unsafe.Pointer(&room[0]))%64/8:][:n]
+}
+
+// Fill sets all the values to v.
+func Fill(values []float64, v float64) {
+	for i := range values {
+		values[i] = v
+	}
+}
+
+// Run computes the outputs of a program without streams. It allocates nothing.
+func (m *VectorMachine) Run() {
+	if m.native != nil {
+		m.native.run(m.frame)
+	} else {
+		interpret(m.tape.body, m.frame)
+	}
+}
+
+// Loop runs the program over elements 0 to count - 1 of its streams, where count is at least
+// Lanes. It may do some elements twice, so no array may be both read and written.
+func (m *VectorMachine) Loop(count int, arrays ...[]float64) {
+	for k, reach := range m.reach {
+		if reach[0] <= reach[1] {
+			_ = arrays[k][reach[0] : reach[1]+count : len(arrays[k])][m.Lanes-1] // machine code checks no bounds
+			m.controls[controlArrays+k] = uintptr(unsafe.Pointer(&arrays[k][0]))
+		}
+	}
+	if m.native == nil {
+		m.interpretLoop(count, arrays)
+		return
+	}
+	m.controls[controlFrom], m.controls[controlTo] = 0, uintptr(8*(count-count%m.Lanes))
+	if m.native.run(m.frame); count%m.Lanes > 0 {
+		m.controls[controlFrom], m.controls[controlTo] = uintptr(8*(count-m.Lanes)), uintptr(8*count)
+		m.native.run(m.frame)
+	}
+	keepOnHeap(arrays)
+}
+
+func (m *VectorMachine) interpretLoop(count int, arrays [][]float64) {
+	loaded, stored := m.frame[int(slotStates)+m.shape.States:], m.frame[int(m.tape.temporaries)-len(m.shape.Stores):]
+	for i := range count {
+		for k, s := range m.shape.Loads {
+			loaded[k] = arrays[s.Array][s.Offset+i]
+		}
+		interpret(m.tape.body, m.frame)
+		for k, s := range m.shape.Stores {
+			arrays[s.Array][s.Offset+i] = stored[k]
+		}
+	}
+}
+
+var (
+	neverTrue bool
+	escaped   []float64
+)
+
+// keepOnHeap makes the compiler put the arrays where they cannot move or be freed while their addresses are held as numbers.
+func keepOnHeap(arrays [][]float64) {
+	if neverTrue {
+		escaped = arrays[0]
+	}
+	runtime.KeepAlive(arrays)
+}

@@ -1,0 +1,163 @@
+// Package ensemble runs one model at many values, for sweeps and sensitivity.
+//
+// Where it can, it gives each run a lane of a vector register. A run that a lane
+// cannot finish, and a measure that no lane can take, go to a trial of their own.
+// Which way a run goes depends only on its own values, and a lane computes the same
+// bits at any width, so the results do not depend on how the work is shared out.
+package ensemble
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+	"epirun/internal/parallel"
+	"epirun/runtime/internal/trial"
+)
+
+// Ensemble is a model, what varies in it, and what is measured. It is safe to share.
+type Ensemble struct {
+	model    *model.Model
+	setting  trial.Setting
+	varied   [][]model.Override // for each axis, the strata that it sets
+	measures []*model.Measure
+	lanes    *program // nil if no measure can use them
+}
+
+// New compiles what all the runs share. Only the targets of varied matter.
+func New(ctx context.Context, m *model.Model, s trial.Setting, varied [][]model.Override, measures []*model.Measure) *Ensemble {
+	e := &Ensemble{model: m, setting: s, varied: varied, measures: measures}
+	t, _ := e.Trial(ctx, make([]float64, len(varied))) // only its overrides matter
+	e.lanes = compile(e, t)
+	return e
+}
+
+// Trial returns the model at one value of each axis. With an error, it has the overrides but no sound values.
+func (e *Ensemble) Trial(ctx context.Context, values []float64) (*trial.Trial, error) {
+	g, overrides := graph.New(), []model.Override(nil)
+	for axis, targets := range e.varied {
+		for _, o := range targets {
+			o.Graph, o.Node = g, g.Const(values[axis])
+			overrides = append(overrides, o)
+		}
+	}
+	s, faults := e.setting.With(e.model, overrides...)
+	return trial.New(ctx, e.model, s), faults.Err()
+}
+
+// Trouble is a warning or a failure, and the runs that had it.
+type Trouble struct {
+	diag.Diagnostic           // as the first of them had it
+	Runs            int       // how many
+	Values          []float64 // of the first
+}
+
+func addTrouble(all []Trouble, t Trouble) []Trouble {
+	if k := slices.IndexFunc(all, func(other Trouble) bool { return other.Code == t.Code && other.Place == t.Place }); k >= 0 {
+		all[k].Runs += t.Runs
+		return all
+	}
+	return append(all, t)
+}
+
+// batch is some runs in a row. Each has its values, and then its measures.
+type batch struct {
+	from, count int
+	rows        []float64
+	troubles    []Trouble
+}
+
+const largestBatch = 1024
+
+// Run does the runs numbered from to to - 1, whose values point gives. It visits their rows
+// in order, on the caller's goroutine, in constant memory. A measure that failed is NaN.
+func (e *Ensemble) Run(ctx context.Context, from, to, jobs int, point func(run int, values []float64), visit func(row []float64) error) (troubles []Trouble, err error) {
+	width := len(e.varied) + len(e.measures)
+	err = parallel.Stream(ctx, jobs, func() parallel.Worker[*batch] {
+		w, size := e.newWorker(), 1
+		if e.lanes != nil && len(e.lanes.measures) == len(e.measures) {
+			size = 64
+		}
+		return parallel.Worker[*batch]{
+			Take: func() (*batch, bool) {
+				b := &batch{from: from, count: min(size, to-from)}
+				from += b.count
+				return b, b.count > 0
+			},
+			Do: func(ctx context.Context, b *batch) {
+				start := time.Now()
+				b.rows = make([]float64, b.count*width)
+				for k := range b.count {
+					point(b.from+k, b.rows[k*width:][:len(e.varied)])
+				}
+				// Batches grow while they are quick. Their size changes no result.
+				if w.fill(ctx, b); time.Since(start) < 10*time.Millisecond {
+					size = min(2*size, largestBatch)
+				}
+			},
+		}
+	}, func(b *batch) error {
+		for _, t := range b.troubles {
+			troubles = addTrouble(troubles, t)
+		}
+		for row := range slices.Chunk(b.rows, width) {
+			if err := visit(row); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return troubles, err
+}
+
+// fill gives each run of a batch its measures.
+func (w *worker) fill(ctx context.Context, b *batch) {
+	axes := len(w.varied)
+	for row := range slices.Chunk(b.rows, axes+len(w.measures)) {
+		for k := range row[axes:] {
+			row[axes+k] = math.NaN()
+		}
+	}
+	if w.lanes != nil {
+		w.runLanes(ctx, b)
+	}
+	for row := range slices.Chunk(b.rows, axes+len(w.measures)) {
+		if slices.ContainsFunc(row[axes:], math.IsNaN) && ctx.Err() == nil {
+			for _, d := range w.runAlone(ctx, row[:axes], row[axes:]) {
+				b.troubles = addTrouble(b.troubles, Trouble{d, 1, slices.Clone(row[:axes])})
+			}
+		}
+	}
+}
+
+// runAlone tries the results that are still NaN.
+func (e *Ensemble) runAlone(ctx context.Context, values, results []float64) (found diag.List) {
+	failed := func(err error) bool {
+		if d, ok := errors.AsType[diag.Diagnostic](err); ok {
+			found.AddPlaced(d)
+		} else if list, ok := errors.AsType[diag.List](err); ok {
+			found.AddPlaced(list[0])
+		}
+		return err != nil
+	}
+	t, err := e.Trial(ctx, values)
+	if failed(err) {
+		return found
+	}
+	for k, measure := range e.measures {
+		if math.IsNaN(results[k]) {
+			if v, _, err := t.Evaluate(measure); !failed(err) {
+				results[k] = v
+			}
+		}
+	}
+	for _, w := range t.Warnings {
+		found.AddPlaced(w)
+	}
+	return found
+}

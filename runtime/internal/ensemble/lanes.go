@@ -1,0 +1,119 @@
+package ensemble
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"epirun/internal/kernel"
+)
+
+// worker is one goroutine's machines and columns.
+type worker struct {
+	*Ensemble
+	setup, step, finish *kernel.VectorMachine
+	arrays              [4][]float64
+	riders              []rider // of each lane
+	gaveUp              []bool  // by run
+}
+
+// rider is the run in a lane, or -1, and the stop that it is heading for.
+type rider struct{ run, stop int }
+
+func (e *Ensemble) newWorker() *worker {
+	w, p := &worker{Ensemble: e}, e.lanes
+	if p == nil {
+		return w
+	}
+	for array, columns := range [...]int{valuesArray: len(e.varied), lanesArray: p.slots.count, notesArray: p.notes, resultsArray: len(p.measures)} {
+		w.arrays[array] = kernel.Aligned(columns * stride)
+	}
+	if w.finish, w.gaveUp = p.finish.Machine(), make([]bool, largestBatch); p.step != nil {
+		w.setup, w.step, w.riders = p.setup.Machine(), p.step.Machine(), make([]rider, p.step.Lanes)
+	}
+	return w
+}
+
+func (w *worker) runLanes(ctx context.Context, b *batch) {
+	axes, width, padded := len(w.varied), len(w.varied)+len(w.measures), max(b.count, w.finish.Lanes)
+	for run := range b.count {
+		for axis, v := range b.rows[run*width:][:axes] {
+			w.arrays[valuesArray][axis*stride+run] = v
+		}
+	}
+	if clear(w.gaveUp); w.step != nil {
+		w.setup.Loop(padded, w.arrays[:]...)
+		w.ride(ctx, b.count)
+	}
+	w.finish.Loop(padded, w.arrays[:]...)
+	for run := range b.count {
+		for column, measure := range w.lanes.measures {
+			if !w.gaveUp[run] {
+				b.rows[run*width+axes+measure] = w.arrays[resultsArray][column*stride+run]
+			}
+		}
+	}
+}
+
+// ride steps all lanes together. One whose run ends takes the next.
+func (w *worker) ride(ctx context.Context, count int) {
+	next, left := 0, count
+	board := func(lane int) {
+		w.riders[lane] = rider{run: next}
+		if next == count { // it runs the last one again, which keeps its numbers tame
+			w.riders[lane].run = -1
+		} else {
+			next++
+		}
+		slots, columns, lanes := w.step.States, w.arrays[lanesArray][next-1:], len(w.riders)
+		for slot := range w.lanes.slots.count {
+			slots[slot*lanes+lane] = columns[slot*stride]
+		}
+	}
+	for lane := range w.riders {
+		board(lane)
+	}
+	for steps := 1; left > 0 && (steps%1024 != 0 || ctx.Err() == nil); steps++ {
+		w.step.Run()
+		for lane, signal := range w.step.Out {
+			if math.Float64bits(signal) == 0 {
+				continue
+			}
+			if r := &w.riders[lane]; r.run >= 0 {
+				if signal == hasLanded && w.land(lane, r) {
+					continue
+				}
+				w.gaveUp[r.run] = signal != hasLanded || w.isNegative(lane)
+				left--
+			}
+			board(lane)
+		}
+	}
+}
+
+// land takes the notes at a stop, and reports whether the run goes on.
+func (w *worker) land(lane int, r *rider) bool {
+	p, slots, lanes := w.lanes, w.step.States, len(w.riders)
+	for _, n := range p.stops[r.stop].notes {
+		if w.arrays[notesArray][n.column*stride+r.run] = slots[n.slot*lanes+lane]; n.resets {
+			slots[n.slot*lanes+lane] = 0
+		}
+	}
+	if r.stop++; r.stop < len(p.stops) {
+		slots[p.slots.until*lanes+lane] = p.stops[r.stop].time
+	}
+	return r.stop < len(p.stops)
+}
+
+// isNegative finds a run that a trial must do again, to name the flow at fault.
+func (w *worker) isNegative(lane int) bool {
+	lowest, highest := 0.0, 0.0
+	for state := range slices.Chunk(w.step.States[:w.lanes.states*len(w.riders)], len(w.riders)) {
+		if v := state[lane]; v < lowest {
+			lowest = v
+		} else if v > highest {
+			highest = v
+		}
+	}
+	return lowest < w.lanes.negative && lowest < -1e-9*highest
+}

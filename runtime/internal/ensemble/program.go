@@ -1,0 +1,165 @@
+package ensemble
+
+import (
+	"math"
+	"slices"
+
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+	"epirun/internal/model"
+	"epirun/runtime/internal/trial"
+)
+
+// program is three vector kernels. The first turns the values of each run into the
+// contents of a lane, the second takes one step, and the third turns what was noted
+// on the way into the measures. Between them, each quantity is a column of a batch.
+type program struct {
+	setup, step, finish *kernel.VectorProgram
+	measures            []int // those that it computes
+	stops               []stop
+	slots               laneSlots
+	states, notes       int
+	negative            float64 // a state below this, or its share of the largest, needs a warning
+}
+
+// stop is a time at which every lane ends a step.
+type stop struct {
+	time  float64
+	notes []note
+}
+
+// note copies a slot of a lane to a column.
+type note struct {
+	slot, column int
+	resets       bool
+}
+
+// stride keeps the columns of a batch from sharing lines of the cache.
+const stride = largestBatch + 40
+
+// These are the arrays of columns.
+const (
+	valuesArray = iota
+	lanesArray
+	notesArray
+	resultsArray
+)
+
+// builder works in one graph, whose parameters are the axes.
+type builder struct {
+	*Ensemble
+	g      *graph.Graph
+	values map[[2]int]graph.Node // of parameters and initial states, by kind and index
+
+	rhs, initial []graph.Node // of the states, and then of what is followed beside them
+	controlled   int          // how many of them limit the step
+	peaks        []peak
+	totals       []graph.Node // rates that are added up
+	times        []float64
+	readings     []reading // the extra inputs of the finished measures
+}
+
+// compile returns nil if no measure can use lanes.
+func compile(e *Ensemble, t *trial.Trial) *program {
+	const mostStates, mostNodes = 1000, 30_000
+	m := e.model
+	if plan, err := t.Plan(); err != nil || plan != nil || len(m.States) > mostStates || m.Graph.Len() > mostNodes {
+		return nil
+	}
+	b := &builder{Ensemble: e, g: graph.New(), values: map[[2]int]graph.Node{}}
+	b.rhs = b.g.Import(m.Graph, m.RHS, b.inRun)
+	method := e.setting.Solver.Method
+	canRun := (method == "" || method == "auto" || method == "rk45") && !slices.ContainsFunc(b.g.Needed(b.rhs...), func(n graph.Node) bool {
+		op := b.g.At(n).Op
+		return op.IsPiecewise() && b.g.Reads(n, graph.State|graph.Time) || op == graph.Mod
+	})
+	p := &program{states: len(m.States), negative: -10 * e.setting.Solver.ATol}
+	var results []graph.Node
+	for k, measure := range e.measures {
+		before := *b
+		if n, ok := b.measure(measure); ok && (canRun || len(b.readings) == 0) {
+			p.measures, results = append(p.measures, k), append(results, n)
+		} else {
+			*b = before
+		}
+	}
+	if results == nil || !b.compileRun(p) || !b.compileFinish(p, results) {
+		return nil
+	}
+	return p
+}
+
+// inRun is the input function for importing an expression of the model's states.
+func (b *builder) inRun(kind graph.Kind, index int) graph.Node {
+	if kind == graph.Param {
+		return b.value(kind, index)
+	}
+	return b.g.Input(kind, index)
+}
+
+// value returns a parameter or an initial state in terms of the axes.
+func (b *builder) value(kind graph.Kind, index int) graph.Node {
+	key := [2]int{int(kind), index}
+	n, done := b.values[key]
+	if !done {
+		b.values[key] = b.g.Const(math.NaN()) // for a circle, which a trial then reports
+		n = b.layer(kind, index, b.model.Definitions(kind, index, b.setting.Overrides))
+		b.values[key] = n
+	}
+	return n
+}
+
+// layer imports the last of some definitions. In it, its own name is the one before.
+func (b *builder) layer(kind graph.Kind, index int, layers []model.Formula) graph.Node {
+	for axis, targets := range b.varied {
+		if slices.ContainsFunc(targets, func(o model.Override) bool { return o.Kind == kind && o.Index == index }) {
+			return b.g.Input(graph.Param, axis)
+		}
+	}
+	f := layers[len(layers)-1]
+	return b.g.Import(f.Graph, []graph.Node{f.Node}, func(otherKind graph.Kind, other int) graph.Node {
+		switch {
+		case otherKind == graph.Time:
+			return b.g.Const(b.setting.Time.Start)
+		case otherKind == kind && other == index && len(layers) > 1:
+			return b.layer(kind, index, layers[:len(layers)-1])
+		}
+		return b.value(otherKind, other)
+	})[0]
+}
+
+// soundness is 0 if every value is finite and in its range, and otherwise NaN.
+func (b *builder) soundness() (sum graph.Node) {
+	g := b.g
+	for _, kind := range []graph.Kind{graph.Param, graph.State} {
+		count := len(b.model.Params)
+		if kind == graph.State {
+			count = len(b.model.States)
+		}
+		for i := range count {
+			v := b.value(kind, i)
+			if r := b.model.Quantity(kind, i).Range; r != nil {
+				v = g.Op(graph.Select, g.And(g.Op(graph.LessEq, g.Const(r.Low), v), g.Op(graph.LessEq, v, g.Const(r.High))), v, g.Const(math.NaN()))
+			}
+			sum = g.Add(sum, g.Sub(v, v))
+		}
+	}
+	return sum
+}
+
+// compileColumns compiles outputs as a loop from columns to columns. Source says where each input is.
+func (b *builder) compileColumns(outputs []graph.Node, array int, source func(kind graph.Kind, index int) (array, column int)) (*kernel.VectorProgram, bool) {
+	g, shape := graph.New(), kernel.VectorShape{}
+	outputs, ok := g.Elementary(g.Import(b.g, outputs, func(kind graph.Kind, index int) graph.Node {
+		array, column := source(kind, index)
+		shape.Loads = append(shape.Loads, kernel.Stream{Array: array, Offset: column * stride})
+		return g.Input(graph.Extra, len(shape.Loads)-1)
+	}))
+	for column := range outputs {
+		shape.Stores = append(shape.Stores, kernel.Stream{Array: array, Offset: column * stride})
+	}
+	if !ok {
+		return nil, false
+	}
+	return kernel.CompileVector(g, shape, outputs, b.setting.Backend), true
+}

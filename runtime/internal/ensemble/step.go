@@ -1,0 +1,206 @@
+package ensemble
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"epirun/internal/graph"
+	"epirun/internal/kernel"
+	"epirun/runtime/internal/ode"
+)
+
+// laneSlots says where some of a lane's numbers are. Its states come first.
+type laneSlots struct{ peaks, until, count int }
+
+// A lane's one output is 0 while it is under way.
+const (
+	hasLanded = 1
+	hasFailed = 2 // or more
+)
+
+// mostLaneSteps hands on a run that is stiff or cannot go on. They cost about as much as a run of the stiff method.
+const mostLaneSteps = 50_000
+
+// lane gathers what a lane holds: each slot is a state of the builder's graph.
+type lane struct {
+	g           *graph.Graph
+	start, next []graph.Node // the slots that next lacks stay as they are
+}
+
+func (l *lane) slot(start graph.Node) graph.Node {
+	l.start = append(l.start, start)
+	return l.g.Input(graph.State, len(l.start)-1)
+}
+
+func (l *lane) slots(starts []graph.Node) (nodes []graph.Node) {
+	for _, start := range starts {
+		nodes = append(nodes, l.slot(start))
+	}
+	return nodes
+}
+
+// update gives the next slots the new values where a condition holds.
+func (l *lane) update(condition graph.Node, values ...graph.Node) {
+	for _, v := range values {
+		l.next = append(l.next, l.g.Op(graph.Select, condition, v, l.g.Input(graph.State, len(l.next))))
+	}
+}
+
+// compileRun builds the set-up and the step, which follows ode's own.
+func (b *builder) compileRun(p *program) (ok bool) {
+	g, span := b.g, b.setting.Time
+	for _, r := range b.readings {
+		if b.times = append(b.times, r.to); r.kind == ofTotal && r.from > span.Start {
+			b.times = append(b.times, r.from)
+		}
+	}
+	slices.Sort(b.times)
+	for _, time := range slices.Compact(b.times) {
+		p.stops = append(p.stops, stop{time: time})
+	}
+	if b.times = b.times[:len(p.stops)]; len(b.times) == 0 {
+		return true
+	}
+	b.findInitial()
+	l := b.buildStep(p)
+	// What depends on the axes alone is worked out once, and has a slot.
+	step, slots := graph.New(), map[graph.Node]graph.Node{}
+	outputs, ok := step.Elementary(step.Cut(g, l.next, graph.State, func(n graph.Node) graph.Node {
+		if _, done := slots[n]; !done && !g.Reads(n, graph.State) {
+			slots[n] = l.slot(n)
+		}
+		return step.Input(g.At(cmp.Or(slots[n], n)).Input())
+	}))
+	p.slots.count = len(l.start)
+	copies := 1
+	if step.Len() < 3000 { // a larger step has enough to do while it waits
+		copies = 2
+	}
+	p.step = kernel.CompileVector(step, kernel.VectorShape{States: len(l.start), Carried: len(outputs) - 1, Copies: copies}, outputs, b.setting.Backend)
+	if ok {
+		p.setup, ok = b.compileColumns(l.start, lanesArray, func(_ graph.Kind, axis int) (int, int) { return valuesArray, axis })
+	}
+	return ok
+}
+
+func (b *builder) findInitial() {
+	for i := range b.model.States {
+		b.initial = append(b.initial, b.value(graph.State, i))
+	}
+	for _, p := range b.peaks {
+		if p.state >= len(b.model.States) {
+			b.initial = append(b.initial, b.g.Substitute([]graph.Node{p.value}, b.initial, graph.Zero)...)
+		}
+	}
+	b.controlled, b.rhs = len(b.rhs), slices.Concat(b.rhs, b.totals)
+	b.initial = append(b.initial, make([]graph.Node, len(b.totals))...)
+}
+
+func (b *builder) buildStep(p *program) *lane {
+	g, span, l := b.g, b.setting.Time, &lane{g: b.g}
+	start, rtol := g.Const(span.Start), cmp.Or(b.setting.Solver.RTol, ode.DefaultRTol)
+	rhs := g.Fuse(g.Collect(b.rhs))
+	slope := g.Substitute(rhs, b.initial, start)
+	scale, smallest := b.sizes()
+	a := ode.Attempt{Y: l.slots(b.initial), Slope: l.slots(slope), Time: l.slot(start), RTol: g.Const(rtol)}
+	wanted, lastLogError, stepsLeft := l.slot(b.firstStep(slope, scale, rtol)), l.slot(graph.Zero), l.slot(g.Add(b.soundness(), g.Const(mostLaneSteps)))
+	p.slots.peaks = len(l.start)
+	for _, peak := range b.peaks {
+		l.slots(append(g.Substitute([]graph.Node{peak.value}, b.initial, start), start))
+	}
+	floors := b.tolerances(l, &a, smallest)
+	p.slots.until = len(l.start)
+	until := l.slot(g.Const(b.times[0]))
+
+	h := g.Op(graph.Min, g.Const(b.longestStep()), wanted)
+	lands := g.Op(graph.LessEq, until, g.Op(graph.MulAdd, h, g.Const(1.01), a.Time))
+	a.End = g.Op(graph.Select, lands, until, g.Add(a.Time, h))
+	a.Step = g.Sub(a.End, a.Time)
+	next, stages, err := a.Build(g, rhs, ode.DormandPrince)
+	last, accepted := stages[len(stages)-1], g.Op(graph.LessEq, err, graph.One)
+
+	// The PI controller, in logarithms of the squared error. For a NaN it shrinks the step all that it may.
+	logError := g.RoughLog2(g.Op(graph.Abs, g.Add(err, g.Const(1e-20))))
+	exponent := g.Op(graph.MulAdd, logError, g.Const(-0.085), g.Op(graph.MulAdd, lastLogError, g.Const(0.02), g.Const(-0.15)))
+	following := g.Mul(a.Step, g.RoughExp2(g.Op(graph.Min, g.Const(3.25), g.Op(graph.Max, g.Const(-2.4), exponent))))
+	landed := g.Mul(lands, accepted)
+	l.update(accepted, slices.Concat(next, last, []graph.Node{a.End})...)
+	l.next = append(l.next, g.Op(graph.Select, landed, h, following))
+	l.update(accepted, g.Op(graph.Max, g.Const(-26), logError))
+	l.next = append(l.next, g.Sub(stepsLeft, graph.One))
+	for _, peak := range b.peaks {
+		b.followPeak(l, peak, a, next, last, accepted)
+	}
+	l.next = append(append(l.next, floors...), g.Op(graph.Select, g.Op(graph.Less, graph.Zero, stepsLeft), landed, g.Const(hasFailed)))
+	return l
+}
+
+// sizes returns the largest initial value, and the smallest that is not zero.
+func (b *builder) sizes() (largest, smallest graph.Node) {
+	g := b.g
+	for _, y := range b.initial[:len(b.model.States)] {
+		largest = g.Op(graph.Max, largest, g.Op(graph.Abs, y))
+	}
+	largest = g.Op(graph.Select, largest, largest, graph.One)
+	smallest = largest
+	for _, y := range b.initial[:len(b.model.States)] {
+		smallest = g.Op(graph.Min, smallest, g.Op(graph.Select, y, g.Op(graph.Abs, y), largest))
+	}
+	return largest, smallest
+}
+
+func (b *builder) firstStep(slope []graph.Node, scale graph.Node, rtol float64) graph.Node {
+	g, span := b.g, b.setting.Time
+	fastest := g.Const(1 / (span.Stop - span.Start))
+	for i, y := range b.initial[:b.controlled] {
+		fastest = g.Op(graph.Max, fastest, g.Op(graph.Div, g.Op(graph.Abs, slope[i]), g.Op(graph.MulAdd, scale, g.Const(1e-3), g.Op(graph.Abs, y))))
+	}
+	return g.Op(graph.Div, g.Const(math.Pow(rtol, 0.2)), fastest)
+}
+
+// longestStep keeps a resting state from striding over a smooth pulse, and a peak's cubic close to the run.
+func (b *builder) longestStep() float64 {
+	length := b.setting.Time.Stop - b.setting.Time.Start
+	switch {
+	case slices.ContainsFunc(b.rhs, func(n graph.Node) bool { return b.g.Reads(n, graph.Time) }):
+		return length / 500
+	case len(b.peaks)+len(b.totals) > 0:
+		return length / 100
+	}
+	return length
+}
+
+// tolerances sets the absolute ones. Without the user's, a state that may start at
+// zero has a floor until it outgrows it. It returns the next values of those floors.
+func (b *builder) tolerances(l *lane, a *ode.Attempt, smallest graph.Node) (next []graph.Node) {
+	g, least := b.g, b.g.Const(cmp.Or(b.setting.Solver.ATol, ode.LeastATol))
+	for i, y := range b.initial[:b.controlled] {
+		if v, isKnown := g.Constant(y); b.setting.Solver.ATol != 0 || isKnown && v != 0 {
+			a.ATol = append(a.ATol, least)
+			continue
+		}
+		floor := l.slot(g.Op(graph.MulAdd, smallest, g.Const(ode.NewbornATol), least))
+		a.ATol, next = append(a.ATol, floor), append(next, g.Op(graph.Select, g.Op(graph.Less, floor, g.Mul(a.RTol, g.Op(graph.Abs, a.Y[i]))), least, floor))
+	}
+	return next
+}
+
+// followPeak takes the top of the cubic that has the values and slopes at both ends of a step.
+func (b *builder) followPeak(l *lane, p peak, a ode.Attempt, next, last []graph.Node, accepted graph.Node) {
+	g := b.g
+	fma := func(x, y, z graph.Node) graph.Node { return g.Op(graph.MulAdd, x, y, z) }
+	before, after := p.value, g.Substitute([]graph.Node{p.value}, next, graph.Zero)[0]
+	rise, first, second := g.Sub(after, before), g.Mul(a.Step, a.Slope[p.state]), g.Mul(a.Step, last[p.state])
+	cube := fma(rise, g.Const(-2), g.Add(first, second))
+	square := g.Sub(g.Sub(rise, first), cube)
+	root := g.Op(graph.Sqrt, g.Op(graph.Abs, fma(g.Mul(first, cube), g.Const(-3), g.Mul(square, square))))
+	isHump := g.And(g.Op(graph.Less, graph.Zero, first), g.Op(graph.Less, second, graph.Zero))
+	share := g.Op(graph.Select, isHump, g.Op(graph.Div, first, g.Sub(root, square)), graph.One)
+	top := g.Op(graph.Select, isHump, fma(share, fma(share, fma(share, cube, square), first), before), after)
+	time := g.Op(graph.Select, isHump, fma(share, a.Step, a.Time), a.End)
+	// A top that is NaN replaces both, and then nothing replaces them.
+	best, lost := g.Input(graph.State, len(l.next)), g.Sub(top, top)
+	isBetter := g.Or(g.Op(graph.Less, best, top), lost)
+	l.update(g.And(accepted, isBetter), top, g.Add(time, lost))
+}

@@ -1,0 +1,102 @@
+package runtime
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"epirun/compiler"
+	"epirun/internal/diag"
+	"epirun/runtime/internal/design"
+)
+
+// Design says at which values a model is run.
+type Design struct {
+	// Vary has a parameter or an initial value in each entry, as NAME=LO:HI:N for a grid,
+	// NAME=1,2,5 for a list, or NAME=LO:HI for a sample. ":log" at the end spreads by ratios.
+	Vary   []string
+	Sample string // "lhs" or "sobol"; "" means every choice of values, with the last name fastest
+	N      int    // the points in a sample; 0 means 1,024
+}
+
+// Sweep is some measures at many values. It is immutable, and safe for use by many goroutines at once.
+type Sweep struct {
+	study  *study
+	points design.Points
+	rows   int
+	titles []string
+}
+
+const mostRows = 1 << 32
+
+// NewSweep checks and compiles a sweep. It does no run yet.
+func NewSweep(ctx context.Context, m *compiler.Model, d Design, measures []string, options Options) (*Sweep, error) {
+	bad := func(message, remedy string) error {
+		return diag.List{{Code: diag.BadOption, Message: message, Remedy: remedy}}
+	}
+	switch {
+	case len(d.Vary) == 0:
+		return nil, bad("there is nothing to vary", "add it, as in --vary beta=0.1:0.5:21")
+	case d.Sample != "" && d.Sample != "lhs" && d.Sample != "sobol":
+		return nil, bad("there is no sample called "+d.Sample, "write lhs or sobol")
+	case d.N != 0 && d.Sample == "":
+		return nil, bad("-n is the size of a sample, and this is a grid", "add --sample lhs, or write NAME=LO:HI:N")
+	case d.N < 0 || d.N > mostRows:
+		return nil, bad(fmt.Sprintf("a sample cannot have %d points", d.N), fmt.Sprintf("give from 1 to %d", mostRows))
+	}
+	base, err := newStudy(ctx, open(m), d.Vary, measures, options)
+	if err != nil {
+		return nil, err
+	}
+	s := &Sweep{study: base, rows: 1, titles: slices.Concat(base.names, measures)}
+	if d.Sample != "" {
+		if s.rows = d.N; d.N == 0 {
+			s.rows = 1024
+		}
+		s.points, err = base.sample(d.Sample, s.rows)
+		return s, err
+	}
+	for k, axis := range base.axes {
+		if axis.Count == 0 {
+			return nil, diag.Fail(base.texts[k], diag.BadOption, "this does not say how many values to take", "write NAME=LO:HI:N, or add --sample lhs")
+		}
+		if axis.Count > mostRows/s.rows {
+			return nil, diag.Fail(base.texts[k], diag.TooLarge, fmt.Sprintf("with this, the grid has over %d rows", mostRows), "take fewer values, or use --sample")
+		}
+		s.rows *= axis.Count
+	}
+	s.points = design.Grid(base.axes)
+	return s, nil
+}
+
+func (s *study) checkRanges() error {
+	if k := slices.IndexFunc(s.axes, func(a design.Axis) bool { return a.Count > 0 && a.List == nil }); k >= 0 {
+		return diag.Fail(s.texts[k], diag.BadOption, "a sample takes a range without a count", "write NAME=LO:HI, and give its size with -n")
+	}
+	return nil
+}
+
+func (s *study) sample(kind string, n int) (design.Points, error) {
+	if kind == "lhs" {
+		return design.Scaled(s.axes, design.LatinHypercube(n, s.options.Seed)), s.checkRanges()
+	}
+	return design.Scaled(s.axes, design.Sobol(len(s.axes), s.options.Seed)), s.checkRanges()
+}
+
+// Columns names what a row holds: the varied values, then the measures.
+func (s *Sweep) Columns() []string { return slices.Clone(s.titles) }
+
+// Rows returns how many there are.
+func (s *Sweep) Rows() int { return s.rows }
+
+// Run visits the rows from from to to - 1 in order, on the caller's goroutine, in constant memory.
+// A row is valid only during its visit. It has the same bits however the work is cut up or shared out.
+// A measure that failed or does not exist is NaN, and brings a warning with a count at the end.
+func (s *Sweep) Run(ctx context.Context, from, to int, visit func(row []float64) error) error {
+	from, to = max(from, 0), min(to, s.rows)
+	troubles, err := s.study.Run(ctx, from, max(from, to), s.study.options.Jobs, s.points, visit)
+	if err == nil {
+		s.study.report(troubles, to-from)
+	}
+	return err
+}
