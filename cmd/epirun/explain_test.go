@@ -35,12 +35,12 @@ func save(t *testing.T, path, content string) {
 
 // runExample runs one side of an example in the current folder, and returns its diagnostics.
 func runExample(t *testing.T, diff string, side byte) string {
-	files, name, command := map[string]string{}, "model.yaml", "check model.yaml"
+	files, name, commands := map[string]string{}, "model.yaml", []string(nil)
 	for line := range strings.Lines(diff) {
 		switch text := line[2:]; {
 		case line[0] != side && line[0] != ' ':
 		case text[0] == '$':
-			command = text[1:]
+			commands = append(commands, text[1:])
 		case text[0] == '>':
 			name = strings.TrimSpace(text[1:])
 		default:
@@ -51,7 +51,12 @@ func runExample(t *testing.T, diff string, side byte) string {
 		save(t, name, content)
 	}
 	var stderr bytes.Buffer
-	execute(t.Context(), strings.Fields(command), io.Discard, &stderr)
+	if commands == nil {
+		commands = []string{"check model.yaml"}
+	}
+	for _, command := range commands {
+		execute(t.Context(), strings.Fields(command), io.Discard, &stderr)
+	}
 	return stderr.String()
 }
 
@@ -76,6 +81,10 @@ func TestExplanationsAreTrueAndAreTheDocs(t *testing.T) {
 	t.Chdir(t.TempDir())
 	docs := diagnosticsHead
 	for _, e := range explain.All() {
+		docs += fmt.Sprintf("\n## %s\n\n**%s.** %s\n\n```diff\n%s```\n", e.Code, e.Title, e.Text, e.Diff)
+		if strings.Contains(e.Diff, "--on slurm") {
+			continue // TestSlurm runs it
+		}
 		shown := runExample(t, e.Diff, '-')
 		if found := regexp.MustCompile(`\[([EW]\d{3})\]`).FindAllStringSubmatch(shown, -1); len(found) != 1 || found[0][1] != e.Code {
 			t.Errorf("the example of %s gives:\n%s", e.Code, shown)
@@ -83,7 +92,6 @@ func TestExplanationsAreTrueAndAreTheDocs(t *testing.T) {
 		if left := runExample(t, e.Diff, '+'); left != "" {
 			t.Errorf("the mended example of %s gives:\n%s", e.Code, left)
 		}
-		docs += fmt.Sprintf("\n## %s\n\n**%s.** %s\n\n```diff\n%s```\n", e.Code, e.Title, e.Text, e.Diff)
 	}
 	if *update {
 		save(t, page, docs)

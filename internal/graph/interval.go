@@ -84,6 +84,8 @@ func Enclose(in Instr, x [3]Interval) (result Interval, onePiece bool) {
 		top := pick(op == Sin, math.Pi/2, 0)
 		include(pick(a.hasPhase(top, 2*math.Pi), 1, result.High))
 		include(pick(a.hasPhase(top+math.Pi, 2*math.Pi), -1, result.Low))
+	case ShiftUp, ShiftDown, BitOr:
+		result = everything
 	case Tan:
 		if a.hasPhase(math.Pi/2, math.Pi) {
 			result = everything
