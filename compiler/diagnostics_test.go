@@ -71,12 +71,13 @@ func TestOneSlipGivesOneMessage(t *testing.T) {
 	sound := strings.Split("compartments:\n  S: 990\n  I: 10\nparameters:\n  beta: 0.3\n  gamma: 0.1\nvariables:\n  N: S + I\nflows:\n  - S -> I: beta*S*I/N\n  - I -> S: gamma*I", "\n")
 	for line, slips := range map[int]map[string]string{
 		1: {"compartments": "no colon", "states:": "compartments?"},
-		2: {"  S:990": "space is missing", "  S(0): 990": "just S", "  S: 1.000.000": "1000000", "  S: 1,000,000": "without separators"},
+		2: {"  S:990": "space is missing", "  S(0): 990": "just S", "  S: 1.000.000": "1000000", "  S: 24,000": "24000", "  S: 1,000,000": "without separators"},
 		4: {"stuff:": "no key"},
 		5: {
 			"  beta = 0.3": "not with =", "  beta：0.3": "wide colon", "  beta: 30%": "0.3", `  \beta: 0.3`: "just beta", `  beta: "0.3`: "never closed",
 			"  beta: 0.3/day": "unit", "  beta: 0.3 per day": "unit", "  beta: 3 x 10^-1": "not x", "  beta: {value: 0.3": "not closed",
 			"  beta: {value: 0.3, doc: Contacts, per day}": "quotes", "  beta: 0.3  # epirun: ignore E201": "only a warning",
+			"beta: 0.3": "indent", "  beta: {value: 3*10^{-1}, doc: b}": "LaTeX", "  beta: 0.3  # epirun disable W205": "ignore W205",
 		},
 		6: {"gamma: 0.1": "indent it", "   gamma: 0.1": "does not fit", "  gamma: S + I": "variables"},
 		8: {"  N:S + I": "space after", "  N: total: S": "second colon"},

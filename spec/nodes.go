@@ -110,7 +110,11 @@ func (r *reader) entries(n *yaml.Node, what, example string) []entry {
 		return nil
 	}
 	if n.Kind != yaml.MappingNode {
-		r.faults.Add(r.at(n), diag.WrongShape, what+" must be entries of the form `name: value`", "write it like `"+example+"`, with a space after each colon")
+		remedy := "write it like `" + example + "`, with a space after each colon"
+		if n.Kind == yaml.SequenceNode && n.Style != yaml.FlowStyle {
+			remedy = "remove the dash before each entry, as in `" + example + "`"
+		}
+		r.faults.Add(r.at(n), diag.WrongShape, what+" must be entries of the form `name: value`", remedy)
 		r.excuse(n)
 		return nil
 	}
@@ -155,7 +159,7 @@ func (r *reader) rejoin(n *yaml.Node, stride int) []*yaml.Node {
 		case touching && isDecimalComma(left.Value, right.Value, stride):
 			whole := r.source.Text(left.Value+","+right.Value, left.Line, left.Column)
 			left.Value += "." + right.Value
-			r.faults.Add(whole, diag.BadExpression, "YAML reads the comma in "+whole.String()+" as the end of the value", "for a decimal write "+left.Value+"; write large numbers without separators")
+			r.faults.Add(whole, diag.BadExpression, "YAML reads the comma in "+whole.String()+" as the end of the value", "for a decimal write "+left.Value+"; for a large number write "+strings.ReplaceAll(whole.String(), ",", ""))
 		default:
 			kept = append(kept, item...)
 			continue

@@ -10,8 +10,9 @@ import (
 )
 
 var (
-	silencer    = regexp.MustCompile(`(?:^|\s)#\s*epirun:\s*ignore\b((?:[ ,]*[A-Za-z]\d{3}\b)*)`)
-	opensScalar = regexp.MustCompile(`:\s+[|>][-+\d]*$`)
+	silencer     = regexp.MustCompile(`(?:^|\s)#\s*epirun:\s*ignore\b((?:[ ,]*[A-Za-z]\d{3}\b)*)`)
+	nearSilencer = regexp.MustCompile(`(?i)#\s*epirun[ :-]*(?:ignore|disable|skip)[ :=]*W\d{3}`)
+	opensScalar  = regexp.MustCompile(`:\s+[|>][-+\d]*$`)
 )
 
 // silences reads comments such as `# epirun: ignore W205 it is for output`. One that
@@ -21,10 +22,13 @@ func (r *reader) silences() map[int][]diag.Code {
 	var waiting []diag.Code
 	for i, line := range r.source.Lines {
 		code, codes := line, []diag.Code(nil)
-		if strings.Contains(line, "epirun:") {
+		if strings.Contains(line, "epirun") {
 			if match := silencer.FindStringSubmatchIndex(line); match != nil {
 				at := r.source.Text(line[match[0]:match[1]], i+1, utf8.RuneCountInString(line[:match[0]])+1).Trim()
 				code, codes = line[:match[0]], r.silencedCodes(at, line[match[2]:match[3]])
+			} else if match := nearSilencer.FindStringIndex(line); match != nil {
+				at := r.source.Text(line[match[0]:match[1]], i+1, utf8.RuneCountInString(line[:match[0]])+1)
+				r.faults.Add(at, diag.BadOption, "this comment silences nothing", "write `# epirun: ignore "+line[match[1]-4:match[1]]+"`")
 			}
 		}
 		waiting = append(waiting, codes...)

@@ -24,6 +24,7 @@ var slips = []slip{
 	{"^ *(```)", "", diag.BadYAML, "this is the fence of a Markdown code block, not YAML", "delete the lines of backticks"},
 	{`".*?(\\[^"\\ ]*)`, "escape|hex", diag.BadYAML, "between double quotes, YAML takes a backslash for an escape", `write names without LaTeX, as in gamma for \gamma, and paths with /`},
 	{`(["'])[^"']*$`, "end of stream|document indicator", diag.BadYAML, "this quote is never closed", "close it, or remove it"},
+	{`[\^_](\{)`, "expected ','", diag.BadExpression, "this looks like LaTeX", "write 1e-8 or 10^(-8) for 10^{-8}, and beta_1 for beta_{1}"},
 	{`^[^{\[]*: +([\[{])[^,:]*[\]}] *[-+*/^]|^[^{\[]*: +([\[{])[^\]}]*\*`, "", diag.NeedsQuotes, "YAML takes a value that starts with this bracket for a list or a map", "group with round brackets"},
 	{`[{\[](?:[^"']*[\s,])?([\pL_][\pL\pN_]*\[)`, "expected ','", diag.NeedsQuotes, "inside {…} and […], YAML takes a square bracket for the start of a list", `put quotes around the text, as in {"I[1]": 5}, or write one entry a line`},
 	{`^ *(\S)`, "expected ','", diag.BadYAML, "a { or [ on this line is not closed, or a comma is missing inside it", "close it, and put a comma between entries"},
@@ -46,6 +47,7 @@ const noDash = "arrow without a dash"
 var (
 	yamlErrorPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 	dashlessFlow    = regexp.MustCompile(`^ *(?:[^ -][^:]*|-[^ >][^:]*)?->[^:]*:`)
+	outdented       = regexp.MustCompile(`^[^ -][^:]*: +\S`)
 	lacksEntry      = regexp.MustCompile(`^ *[^ -](?:[^:]|:[^ \t])*$`)
 )
 
@@ -56,7 +58,9 @@ func (r *reader) syntaxError(err error) {
 	// YAML reads `beta:0.3` as text that runs on, and so fails a line late.
 	if above := r.lineAbove(number); above > 0 && !strings.Contains(r.code(number), "\t") {
 		runsOn := strings.Contains(problem, "mapping values") && lacksEntry.MatchString(r.code(above)) && !r.continuesValue(above)
-		if runsOn || dashlessFlow.MatchString(r.code(above)) && strings.HasPrefix(strings.TrimSpace(r.code(number)), "- ") && r.code(r.lineAbove(above)) == "flows:" {
+		before := r.code(r.lineAbove(above))
+		isOutdented := strings.Contains(problem, "mapping values") && outdented.MatchString(r.code(above)) && (strings.HasPrefix(before, " ") || strings.HasSuffix(before, ":"))
+		if runsOn || isOutdented || dashlessFlow.MatchString(r.code(above)) && strings.HasPrefix(strings.TrimSpace(r.code(number)), "- ") && r.code(r.lineAbove(above)) == "flows:" {
 			number = above
 		}
 	}

@@ -110,11 +110,14 @@ func (r *checkRequest) writer(specs []verdict.Spec) func(io.Writer) error {
 	return writeJSON(newVerdictJSON(specs))
 }
 
-func (r *checkRequest) excludes(name string) bool {
+// excludes tries each pattern on a name, on its path within the folder, and on its path with the folder.
+func (r *checkRequest) excludes(folder, name string) bool {
+	forms := []string{path.Base(name), name, path.Join(filepath.ToSlash(folder), name)}
 	return name != "." && (strings.HasPrefix(path.Base(name), ".") || slices.ContainsFunc(r.excluded, func(pattern string) bool {
-		byName, _ := path.Match(pattern, path.Base(name)) // validate has tried the pattern
-		byPath, _ := path.Match(pattern, name)
-		return byName || byPath
+		return slices.ContainsFunc(forms, func(form string) bool {
+			matches, _ := path.Match(path.Clean(filepath.ToSlash(pattern)), form) // validate has tried the pattern
+			return matches
+		})
 	}))
 }
 
@@ -136,9 +139,9 @@ func (r *checkRequest) findSpecs(args []string) (specs []verdict.Spec) {
 			switch {
 			case err != nil:
 				specs = append(specs, unreadableFolder(filepath.Join(arg, name), err))
-			case r.excludes(name) && entry.IsDir():
+			case r.excludes(arg, name) && entry.IsDir():
 				return fs.SkipDir
-			case !r.excludes(name) && !entry.IsDir() && isYAML(name):
+			case !r.excludes(arg, name) && !entry.IsDir() && isYAML(name):
 				found = true
 				add(filepath.Join(arg, name))
 			}

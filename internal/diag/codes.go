@@ -66,6 +66,7 @@ const (
 	NearMatch       Code = "W208"
 	LacksPopulation Code = "W209"
 	UnreadUnit      Code = "W210"
+	Unlisted        Code = "W211"
 )
 
 // W3xx: the run went on, but its result needs a second look.

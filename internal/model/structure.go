@@ -14,7 +14,8 @@ type Structure struct {
 
 	Infected   []int
 	IsInfected []bool
-	Ambiguous  []int // if inference failed, the states that may be infected
+	Ambiguous  []int  // if inference failed, the states that may be infected
+	Unlisted   string // a compartment that `infected` seems to lack, or ""
 
 	// Infections and Transitions are the vectors 𝓕 and 𝓥 of van den Driessche
 	// and Watmough, so that the rate of change of Infected[k] is their difference.

@@ -84,7 +84,7 @@ func strayComma(tokens []token, i int) *diag.Diagnostic {
 			if i+2 < len(tokens) && tokens[i+2].operator == "," && len(tokens[i+1].at.String()) == 3 {
 				return fault(at, "a number cannot hold a comma", "write large numbers without separators, as in 1000000 or 1e6")
 			}
-			return fault(at, "a number cannot hold a comma", "for a decimal write "+decimal+"; write large numbers without separators")
+			return fault(at, "a number cannot hold a comma", "for a decimal write "+decimal+"; for a large number write "+strings.ReplaceAll(at.String(), ",", ""))
 		}
 	}
 	return fault(tokens[i].at, "a comma can only separate the arguments of a function", "remove it; a list of values goes in square brackets")

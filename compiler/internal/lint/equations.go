@@ -56,6 +56,9 @@ func (x *expansion) checkNearMatches() {
 	if len(left) > mostLeft {
 		return
 	}
+	if len(left) == 1 {
+		x.checkLoneTerm(left[0])
+	}
 	for _, in := range left {
 		for _, out := range left {
 			if in.weight > 0 && in.equation != out.equation && x.nearlyMatch(in, out, left) {
@@ -66,6 +69,24 @@ func (x *expansion) checkNearMatches() {
 			}
 		}
 	}
+}
+
+// checkLoneTerm looks at the one term that keeps a population from being closed.
+func (x *expansion) checkLoneTerm(t term) {
+	const fewestTerms = 7
+	states, e := x.states(t), x.Equations[t.equation]
+	switch name := x.States[e.Index].Name; {
+	case len(x.all) < fewestTerms || len(x.Flows) > 0:
+	case t.weight > 0 && len(states) == 1 && states[0] != e.Index && x.isRead(e.Index):
+		x.warn(e.At, diag.NearMatch, fmt.Sprintf("%s gains %s, which no equation loses, though all other terms cancel", name, x.text(t)), "if this is a flow, take it from "+x.States[states[0]].Name)
+	case t.weight < 0 && len(states) > 1:
+		x.warn(e.At, diag.NearMatch, fmt.Sprintf("%s loses %s, which no equation gains, though all other terms cancel", name, x.text(t)), "if this is a flow, add it to the equation that it leads to")
+	}
+}
+
+// isOwn reports whether some factors are in no term but this one, as a predator's yield is.
+func (x *expansion) isOwn(factors []factor, own term) bool {
+	return len(factors) > 0 && !slices.ContainsFunc(x.all, func(t term) bool { return t.key != own.key && slices.Contains(t.factors, factors[0]) })
 }
 
 func (x *expansion) nearlyMatch(in, out term, left []term) bool {
@@ -82,6 +103,8 @@ func (x *expansion) nearlyMatch(in, out term, left []term) bool {
 	}
 	differing := slices.Concat(extra, lacking)
 	switch {
+	case len(differing) == 0 && in.weight == -out.weight, len(states) > 1 && x.isOwn(extra, in) && x.isOwn(lacking, out) && !x.g.Reads(extra[0].node, graph.State):
+		return false
 	case slices.ContainsFunc(differing, func(f factor) bool { return !x.g.Reads(f.node, graph.State) && !f.divides }), len(differing) == 0:
 		// Another coefficient is also how a share, shedding or a predator's yield looks.
 		isAlone := !slices.ContainsFunc(left, func(t term) bool { return t.key != in.key && t.key != out.key && !x.isVital(t) })

@@ -42,6 +42,10 @@ func Model(m *model.Model) diag.List {
 		x.checkEquationsAtZero()
 	}
 	l.checkMassAction()
+	if m.ListedAt.Given() && len(m.States) <= mostEquations && m.Structure().Unlisted != "" {
+		name := m.Structure().Unlisted
+		l.warn(m.ListedAt, diag.Unlisted, name+" leads to new cases, but is not listed here, so there is no R0", "add "+name+" to the list")
+	}
 	return l.warnings
 }
 

@@ -18,6 +18,8 @@ type unitChecker struct {
 	time    unit.Unit
 	symbols map[*symbol]unit.Unit
 	exprs   map[*syntax.Expr]unit.Unit
+
+	rateTimes []unit.Unit // the unit of time of each rate that has one
 }
 
 func (l *lowerer) checkUnits(s *tree.Spec) {
@@ -31,12 +33,20 @@ func (l *lowerer) checkUnits(s *tree.Spec) {
 	for _, sym := range l.order {
 		c.ofSymbol(sym)
 	}
+	before := len(l.faults)
 	for _, flow := range s.Flows {
 		c.ofText(flow.Where)
 		c.checkFlow(flow, c.expectRate)
 	}
 	for _, equation := range s.Equations {
 		c.checkAssignment(tree.Assignment{Target: equationTarget(equation.Target), Value: equation.Value}, c.expectRate)
+	}
+	// If the rates all agree, the fault is in the one place that does not.
+	if times := c.rateTimes; len(l.faults) > before+1 && s.Time.Unit.Given() && len(times) > 0 && times[0].Conflicts(c.time) && !slices.ContainsFunc(times, times[0].Conflicts) {
+		factor, _ := c.time.Factor(times[0])
+		l.faults = l.faults[:before]
+		l.fail(s.Time.Unit, diag.UnitMismatch, fmt.Sprintf("time is in units of one %v, but every rate is per %v", c.time, times[0]),
+			fmt.Sprintf("nothing is converted for you: write %v here, or multiply each rate by %.6g", times[0], factor))
 	}
 	for _, scenario := range slices.Concat([]tree.Scenario{{Set: s.DFE, Events: s.Events}}, s.Scenarios, s.Initials) {
 		for _, a := range scenario.Set {
@@ -131,8 +141,11 @@ func (c *unitChecker) expectValue(at diag.Text, name string, want unit.Unit) {
 // expectRate takes the unit of time from the first rate that has one, if the spec names none.
 func (c *unitChecker) expectRate(at diag.Text, name string, amount unit.Unit) {
 	got := c.ofText(at)
+	part, power := amount.Times(got, -1).Time()
+	if power == 1 {
+		c.rateTimes = append(c.rateTimes, part)
+	}
 	if c.time.Certainty == unit.Unknown {
-		part, power := amount.Times(got, -1).Time()
 		if power != 1 {
 			return
 		}
@@ -147,12 +160,17 @@ func describe(u unit.Unit) string {
 	if u.Certainty == unit.Exact && !u.Conflicts(unit.One) {
 		return "a pure number"
 	}
+	if part, power := u.Time(); u.Certainty < unit.Exact && power == -1 {
+		return "per " + unit.One.Times(part, -1).String()
+	}
 	return "in " + u.String()
 }
 
 func (c *unitChecker) mismatch(at diag.Text, message string, got, want unit.Unit) unit.Unit {
 	remedy := fmt.Sprintf("it is off by a factor in %v: look for a missing or extra factor, or correct a `unit`", got.Times(want, -1))
-	if factor, ok := got.Factor(want); ok {
+	if _, power := got.Times(want, -1).Time(); power == 2 {
+		remedy = "a duration may stand where a rate belongs: divide by it, as in I/period"
+	} else if factor, ok := got.Factor(want); ok {
 		verb := "multiply"
 		if factor < 1 {
 			verb, factor = "divide", 1/factor
@@ -227,6 +245,12 @@ func (c *unitChecker) infer(e *syntax.Expr) unit.Unit {
 	return unit.Unit{}
 }
 
+// keepsTime reports whether a unit has the spec's own unit of time in it, and no other.
+func (c *unitChecker) keepsTime(u unit.Unit) bool {
+	part, power := u.Time()
+	return power != 0 && c.time.Certainty == unit.Exact && !part.Conflicts(unit.One.Times(c.time, power))
+}
+
 // alike returns the unit that the terms of a sum, or the like, must share.
 func (c *unitChecker) alike(terms ...*syntax.Expr) (shared unit.Unit) {
 	var first *syntax.Expr
@@ -234,6 +258,9 @@ func (c *unitChecker) alike(terms ...*syntax.Expr) (shared unit.Unit) {
 		before := len(c.faults)
 		u := c.of(term)
 		if u.Conflicts(shared) {
+			if c.keepsTime(u) && !c.keepsTime(shared) {
+				term, first, u, shared = first, term, shared, u
+			}
 			return c.mismatch(term.At, fmt.Sprintf("this is %s, but %s is %s", describe(u), first.At.OneLine(), describe(shared)), u, shared)
 		} else if len(c.faults) > before {
 			return unit.Unit{}

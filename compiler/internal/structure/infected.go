@@ -20,6 +20,9 @@ func (d *deriver) findInfected() {
 		d.infer(d.causes())
 	}
 	d.IsInfected = digraph.Set(len(d.model.States), d.Infected)
+	if d.model.ListedAt.Given() {
+		d.findUnlisted()
+	}
 }
 
 func (d *deriver) causes() []cause {

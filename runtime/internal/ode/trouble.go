@@ -41,6 +41,9 @@ func (s *Solver) atLeastStep(end, err float64) *Failure {
 			return s.notFinite()
 		}
 	case change > 1e-7*larger(s.scale, math.Abs(y[worst])):
+		if math.Abs(y[worst]) <= s.scale { // it is only dragged along
+			worst = largestOf(y)
+		}
 		return &Failure{Kind: BlowUp, Time: s.From, State: worst, At: y}
 	case s.forced > mostForced:
 		return &Failure{Kind: Chatter, Time: s.From, State: s.mostJumped(), At: y}
@@ -90,12 +93,7 @@ func (s *Solver) emptyDryStates(within float64) bool {
 func (s *Solver) notFinite() *Failure {
 	method, h := s.kernel.method, s.step.Extras[inStep]
 	y := s.step.States[:s.n]
-	largest := 0
-	for i := range y {
-		if math.Abs(y[i]) > math.Abs(y[largest]) {
-			largest = i
-		}
-	}
+	largest := largestOf(y)
 	for j := range method.c {
 		bad := slices.IndexFunc(s.stage(j), func(v float64) bool { return !graph.IsFinite(v) })
 		if bad < 0 {
@@ -113,4 +111,13 @@ func (s *Solver) notFinite() *Failure {
 		break
 	}
 	return &Failure{Kind: BlowUp, Time: s.From, State: largest, At: y}
+}
+
+func largestOf(y []float64) (largest int) {
+	for i := range y {
+		if math.Abs(y[i]) > math.Abs(y[largest]) {
+			largest = i
+		}
+	}
+	return largest
 }

@@ -142,6 +142,9 @@ func (p *Problem) leak() error {
 			source := p.model.States[f.From[0].State].Group
 			return diag.New(f.At, diag.DoesNotExist, flow+": "+source+" can relapse", "add "+source+" to `infected`")
 		}
+		if s.Unlisted != "" {
+			return diag.New(f.At, diag.DoesNotExist, flow+": "+s.Unlisted+" carries infection, but is not listed", "add "+s.Unlisted+" to `infected`")
+		}
 		return diag.New(f.At, diag.DoesNotExist, flow+": with imported cases there is no disease-free state", "for R0, set the importation to 0 in a scenario")
 	}
 	return nil

@@ -62,6 +62,9 @@ func (t *Trial) remedyForManySteps() string {
 	if t.Solver.Method == "rk45" {
 		return "if some rate is far faster than the others, use the default solver"
 	}
+	if g := t.Model.Graph; !slices.ContainsFunc(g.Needed(t.Model.RHS...), func(n graph.Node) bool { return g.At(n).Op.IsPiecewise() && g.Reads(n, graph.State) }) {
+		return "the model may cycle very fast; look for a rate that is far too large, as from a missing /N, or shorten the run"
+	}
 	return "a test on a state may flip back and forth, or the model may cycle very fast; smooth the test with tanh, or shorten the run"
 }
 
@@ -158,6 +161,9 @@ func (w *signWatch) report(r *course.Run) {
 			cause = "the flow " + m.Describe(flow)
 		}
 		remedy := "a rate must vanish when its source is empty, as gamma*" + name + " does"
+		if slices.ContainsFunc(flow.To, func(to model.Share) bool { return to.State == i }) {
+			remedy = "this rate is negative, so the flow runs backwards: the arrow gives the direction, and the rate needs no minus"
+		}
 		if w.method() == ode.RK4 {
 			remedy = "use a smaller dt; " + remedy
 		}
