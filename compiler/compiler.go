@@ -28,15 +28,28 @@ type Model model.Sealed
 // Compile returns the model of s. Its error is a spec.Diagnostics that holds
 // every fault, including those that reading s found.
 func Compile(s *spec.Spec) (*Model, error) {
-	m, err := lower.Spec((*tree.Sealed)(s).Open())
+	m, err := compile((*tree.Sealed)(s).Open(), true)
 	if err != nil {
 		return nil, err
 	}
-	m.Structure = sync.OnceValue(func() *model.Structure { return structure.Derive(m) })
+	return (*Model)(model.Seal(m)), nil
+}
+
+func compile(s *tree.Spec, mayLoop bool) (*model.Model, error) {
+	m, err := lower.Spec(s, mayLoop)
+	if err != nil {
+		return nil, err
+	}
 	m.Lint = sync.OnceValue(func() diag.List { return slices.Concat(m.Warnings, lint.Model(m)).Sorted() })
+	if m.Loops != nil {
+		m.Whole = sync.OnceValues(func() (*model.Model, error) { return compile(s, false) })
+		return m, nil
+	}
+	m.Whole = func() (*model.Model, error) { return m, nil }
+	m.Structure = sync.OnceValue(func() *model.Structure { return structure.Derive(m) })
 	m.Algebra = func(reading model.Reading) model.Algebra { return closed.New(m, reading) }
 	m.Print = func(n graph.Node) string { return closed.Print(m, n) }
-	return (*Model)(model.Seal(m)), nil
+	return m, nil
 }
 
 func (m *Model) open() *model.Model { return (*model.Sealed)(m).Open() }

@@ -11,7 +11,6 @@ import (
 
 	"epirun/compiler"
 	"epirun/internal/diag"
-	"epirun/internal/graph"
 	"epirun/internal/kernel"
 	"epirun/internal/model"
 	"epirun/runtime/internal/steady"
@@ -97,7 +96,7 @@ func analyze(ctx context.Context, t *trial.Trial, options Options) (*Analysis, e
 	if err != nil {
 		return nil, public(err)
 	}
-	if plan != nil || slices.ContainsFunc(t.Model.RHS, func(n graph.Node) bool { return t.Model.Graph.Reads(n, graph.Time) }) {
+	if plan != nil || t.Model.ReadsTime() {
 		a.HeldAt = &t.Time.Start
 	}
 	if p, err := t.Steady(); err != nil {

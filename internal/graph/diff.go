@@ -71,6 +71,24 @@ func (g *Graph) Jacobian(rows []Node, states []int) []Entry {
 	return entries
 }
 
+// IsTooCoupled reports whether the Jacobian of rows could take gigabytes, as when each of many states reads all.
+func (g *Graph) IsTooCoupled(rows []Node) bool {
+	const mostEntries = 2e7
+	needed, reads, states := g.Needed(rows...), make([]float64, g.Len()), 0.0
+	for _, n := range needed {
+		if in := g.instrs[n]; in.Op == Input && g.reads[n] == State {
+			reads[n], states = 1, states+1
+		} else if in.Op.Arity() > 0 {
+			reads[n] = reads[in.Args[0]] + reads[in.Args[1]] + reads[in.Args[2]]
+		}
+	}
+	entries := 0.0
+	for _, n := range rows {
+		entries += min(reads[n], states)
+	}
+	return entries > mostEntries
+}
+
 // differ is one forward sweep. above is each node's value just above the
 // present state, which differs from its own only through tied comparisons.
 type differ struct {

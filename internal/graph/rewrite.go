@@ -141,10 +141,10 @@ func (g *Graph) Import(from *Graph, roots []Node, input func(kind Kind, index in
 	})
 }
 
-// Cut copies from another graph the parts of roots that read an input of the given kinds.
-// For those inputs, and for each largest part that reads only others, it asks leaf.
-func (g *Graph) Cut(from *Graph, roots []Node, kinds Kind, leaf func(Node) Node) []Node {
-	isInner := func(n Node) bool { return from.Reads(n, kinds) && from.instrs[n].Op != Input }
+// Cut copies from another graph the operations of roots that are wanted, as must be all their users.
+// For inputs, and for each largest part that is not wanted, it asks leaf.
+func (g *Graph) Cut(from *Graph, roots []Node, isWanted func(Node) bool, leaf func(Node) Node) []Node {
+	isInner := func(n Node) bool { return isWanted(n) && from.instrs[n].Op != Input }
 	image := make([]Node, from.Len())
 	get := func(n Node) Node {
 		if v, isConstant := from.Constant(n); isConstant {

@@ -4,6 +4,7 @@
 package model
 
 import (
+	"slices"
 	"sync"
 
 	"epirun/internal/calendar"
@@ -25,6 +26,12 @@ type Model struct {
 	Variables []Quantity // the strata that a rate reads
 	RHS       []graph.Node
 	IEEE      bool
+
+	// A large model has Loops in place of RHS, Flows, Equations and Variables. Whole returns
+	// the model with those written out and all else alike, which for any other is itself.
+	Loops  *graph.Loops
+	Sample Sample
+	Whole  func() (*Model, error)
 
 	Flows     []Flow      // as written; Structure adds those in Equations
 	Equations []Override  // the formula is a state's rate of change
@@ -51,6 +58,13 @@ type Model struct {
 	Written   *tree.Spec
 
 	Cache Cache
+}
+
+// Sample is the rates at the two ends of a dimension that is a loop. It is fit only for warnings.
+type Sample struct {
+	Flows     []Flow
+	Equations []Override
+	RHS       []graph.Node
 }
 
 // Formula is an expression with its graph and its place.
@@ -97,7 +111,7 @@ type Share struct {
 // NamedFlow is the flows that share a name.
 type NamedFlow struct {
 	Name  string
-	Flows []Flow
+	Flows []Flow // none in a model with loops
 }
 
 // Time is the span of a run. A zero Step leaves the choice to the runtime.
@@ -157,6 +171,23 @@ func (m *Model) Quantity(kind graph.Kind, index int) *Quantity {
 		return &m.States[index]
 	}
 	return &m.Params[index]
+}
+
+// WrittenOut returns the right-hand side of the whole model, or none if that is too large.
+func (m *Model) WrittenOut() (*graph.Graph, []graph.Node) {
+	if whole, err := m.Whole(); err == nil {
+		return whole.Graph, whole.RHS
+	}
+	return m.Graph, nil
+}
+
+// ReadsTime reports whether some rate does.
+func (m *Model) ReadsTime() bool {
+	g, rates := m.Graph, m.RHS
+	if m.Loops != nil {
+		g, rates = m.Loops.Graph, m.Loops.Roots()
+	}
+	return slices.ContainsFunc(rates, func(n graph.Node) bool { return g.Reads(n, graph.Time) })
 }
 
 // File returns the place that is the whole spec.

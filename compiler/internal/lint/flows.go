@@ -85,7 +85,7 @@ func (l *linter) checkMassAction() {
 // removal returns the rate per head at which a state empties when it is alone, or infinity if it does not.
 func (l *linter) removal(state int) float64 {
 	rate := func(size float64) float64 {
-		return l.at(l.Graph, func(i int) float64 { return size * graph.Truth(i == state) }).Value(l.RHS[state])
+		return l.at(l.Graph, func(i int) float64 { return size * graph.Truth(i == state) }).Value(l.rhs[state])
 	}
 	if removal := rate(0) - rate(1); removal > 0 {
 		return removal

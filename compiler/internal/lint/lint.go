@@ -15,6 +15,7 @@ import (
 type linter struct {
 	*model.Model
 	flows    []model.Flow // a sample of those written
+	rhs      []graph.Node
 	warnings diag.List
 }
 
@@ -24,9 +25,12 @@ const mostEquations = 500
 // Model returns the warnings about m.
 func Model(m *model.Model) diag.List {
 	const sampled = 32
-	l, count := &linter{Model: m}, 0
-	for k, f := range m.Flows {
-		if count++; k > 0 && f.At != m.Flows[k-1].At {
+	l, count, flows := &linter{Model: m, rhs: m.RHS}, 0, m.Flows
+	if m.Loops != nil {
+		l.rhs, flows = m.Sample.RHS, m.Sample.Flows
+	}
+	for k, f := range flows {
+		if count++; k > 0 && f.At != flows[k-1].At {
 			count = 1
 		}
 		if count <= sampled {
@@ -35,8 +39,10 @@ func Model(m *model.Model) diag.List {
 	}
 	l.checkSources()
 	l.checkRepeats()
-	l.checkReach()
-	if len(m.Equations) <= mostEquations {
+	if m.Loops == nil {
+		l.checkReach()
+	}
+	if m.Loops == nil && len(m.Equations) <= mostEquations {
 		x := newExpansion(l)
 		x.checkNearMatches()
 		x.checkEquationsAtZero()

@@ -71,6 +71,14 @@ func (d *dimension) list(labels []string) string {
 	return diag.Join(labels)
 }
 
+// rank returns what a label counts as in a comparison.
+func (d *dimension) rank(position int) float64 {
+	if d.numbers != nil {
+		return d.numbers[position]
+	}
+	return float64(position)
+}
+
 func (d *dimension) find(label string) (int, bool) {
 	position, ok := d.position[syntax.Canonical(label)]
 	return position, ok
@@ -132,6 +140,7 @@ type binding struct {
 	position int
 	twice    bool // as in C[age, age], where the index alone says nothing
 	outer    *binding
+	moves    bool // with a loop, from whose place it is position away
 }
 
 func (b *binding) find(index string) *binding {
@@ -154,6 +163,19 @@ func (l *lowerer) each(at diag.Text, indices []string, outer *binding, visit fun
 		}
 		l.each(at, indices[1:], &binding{index: indices[0], dim: d, position: position, outer: outer}, visit)
 	}
+}
+
+// eachSampled is each, but passes over the middle of a dimension that is a loop.
+func (l *lowerer) eachSampled(at diag.Text, indices []string, outer *binding, visit func(*binding)) {
+	if len(indices) == 0 || l.sampled == nil {
+		l.each(at, indices, outer, visit)
+		return
+	}
+	l.each(at, indices[:1], outer, func(b *binding) {
+		if l.isSampled(b) {
+			l.eachSampled(at, indices[1:], b, visit)
+		}
+	})
 }
 
 var indexStep = regexp.MustCompile(`^(.+?)\s*([-+−])\s*(\d{1,9})$`)

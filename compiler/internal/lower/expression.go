@@ -155,7 +155,7 @@ func (l *lowerer) indexPositions(e *syntax.Expr, c context) (a, b graph.Node, ok
 	}
 	indices := [2]*binding{asIndex(e.Args[0]), asIndex(e.Args[1])}
 	if indices[0] != nil && indices[1] != nil && indices[0].dim == indices[1].dim {
-		return l.rank(indices[0].dim, indices[0].position), l.rank(indices[1].dim, indices[1].position), true
+		return l.rank(indices[0]), l.rank(indices[1]), true
 	}
 	for i, index := range indices {
 		other := e.Args[1-i]
@@ -163,9 +163,9 @@ func (l *lowerer) indexPositions(e *syntax.Expr, c context) (a, b graph.Node, ok
 			continue
 		}
 		var ranks [2]graph.Node
-		ranks[i] = l.rank(index.dim, index.position)
+		ranks[i] = l.rank(index)
 		if position, isLabel := index.dim.find(other.Name); isLabel && other.Args == nil && other.Subscripts == nil {
-			ranks[1-i] = l.rank(index.dim, position)
+			ranks[1-i] = l.g.Const(index.dim.rank(position))
 		} else {
 			ranks[1-i] = l.fail(other.At, diag.BadSubscript, fmt.Sprintf("%s is not a label of %s", other.At, index.dim.name),
 				index.dim.suggest(other.Name)+"; put quotes around one that is not a plain word")
@@ -175,11 +175,11 @@ func (l *lowerer) indexPositions(e *syntax.Expr, c context) (a, b graph.Node, ok
 	return a, b, false
 }
 
-func (l *lowerer) rank(d *dimension, position int) graph.Node {
-	if d.numbers != nil {
-		return l.g.Const(d.numbers[position])
+func (l *lowerer) rank(index *binding) graph.Node {
+	if index.moves {
+		return l.loop.labels(index.position)
 	}
-	return l.g.Const(float64(position))
+	return l.g.Const(index.dim.rank(index.position))
 }
 
 func (l *lowerer) name(e *syntax.Expr, c context) graph.Node {
@@ -224,7 +224,7 @@ func (l *lowerer) indexAsNumber(e *syntax.Expr, c context) graph.Node {
 	case index.dim.numbers == nil:
 		return l.fail(e.At, diag.BadSubscript, fmt.Sprintf("%s cannot be used as a number: the labels of %s are not whole numbers", e.Name, index.dim.name), "define a parameter with a value for each label")
 	}
-	return l.rank(index.dim, index.position)
+	return l.rank(index)
 }
 
 func (l *lowerer) reference(sym *symbol, e *syntax.Expr, c context) graph.Node {
@@ -232,6 +232,12 @@ func (l *lowerer) reference(sym *symbol, e *syntax.Expr, c context) graph.Node {
 	outcome := found
 	if c.whole != nil && e.IsPlainName() && len(sym.dims) > 0 && !sym.faulty {
 		flat = c.whole.flat
+	} else if l.loop != nil {
+		var r run
+		if r, outcome = l.loop.locateRun(sym, e, c.bound); outcome == found && r.moving != 0 {
+			return l.loop.reference(sym, r)
+		}
+		flat = r.flat
 	} else {
 		flat, outcome = l.locate(sym, e, c.bound)
 	}

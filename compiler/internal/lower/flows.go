@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"epirun/internal/diag"
+	"epirun/internal/digraph"
 	"epirun/internal/graph"
 	"epirun/internal/model"
 	"epirun/internal/syntax"
@@ -24,7 +25,7 @@ func (l *lowerer) lowerFlows(s *tree.Spec) {
 	for _, written := range s.Flows {
 		named := l.declareFlowName(written.Name)
 		l.eachFlow(written, func(flow model.Flow) {
-			if l.model.Flows = append(l.model.Flows, flow); named != nil {
+			if l.model.Flows = append(l.model.Flows, flow); named != nil && l.sampled == nil {
 				named.Flows = append(named.Flows, flow)
 			}
 		})
@@ -57,7 +58,7 @@ func (l *lowerer) eachFlow(written tree.Flow, visit func(model.Flow)) {
 	if !l.afford(written.At, indices, overhead, cost) {
 		return
 	}
-	l.each(written.At, indices, nil, func(bound *binding) {
+	l.eachSampled(written.At, indices, nil, func(bound *binding) {
 		if flow, ok := l.flow(written, parties, bound); ok {
 			visit(flow)
 		}
@@ -158,6 +159,9 @@ func (l *lowerer) lowerEquations(s *tree.Spec) {
 		equation.Target = equationTarget(key)
 		l.assign(equation, graph.State, func(s stratum, value cell, bound *binding) {
 			state := s.symbol.first + s.flat
+			if !l.isSampled(bound) {
+				return
+			}
 			if first, twice := given[state]; twice {
 				l.fail(key, diag.Duplicate, s.symbol.stratumName(s.flat)+" already has an equation, "+first.String(), "keep one equation for each compartment")
 			}
@@ -212,8 +216,9 @@ func (l *lowerer) listInfected(s *tree.Spec) {
 	if !m.ListedAt.Given() || len(l.faults) > 0 {
 		return
 	}
-	for _, flow := range m.Flows {
-		if flow.New && !slices.ContainsFunc(flow.To, func(to model.Share) bool { return slices.Contains(m.Infected, to.State) }) {
+	isInfected := digraph.Set(len(m.States), m.Infected)
+	for _, flow := range slices.Concat(m.Flows, m.Sample.Flows) {
+		if flow.New && !slices.ContainsFunc(flow.To, func(to model.Share) bool { return isInfected[to.State] }) {
 			l.fail(flow.At, diag.BadFlow, "this flow is marked as new infections, but it leads to no infected compartment", "remove `new: true`, or add its target to `infected`")
 		}
 	}

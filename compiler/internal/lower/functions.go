@@ -89,7 +89,7 @@ func (l *lowerer) sum(e *syntax.Expr, c context) graph.Node {
 	var positions []byte
 	for _, index := range l.mentioned(e) {
 		if b := c.bound.find(index); b != nil {
-			positions = append(strconv.AppendInt(positions, int64(b.position), 10), ' ')
+			positions = strconv.AppendBool(strconv.AppendInt(positions, int64(b.position), 10), b.moves)
 		}
 	}
 	key := sumKey{e, string(positions), l.unread}

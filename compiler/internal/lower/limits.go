@@ -19,7 +19,7 @@ const (
 // afford refuses what would be too large with its strata written out, before any of it is.
 // Each stratum costs the given number of operations besides those in text.
 func (l *lowerer) afford(at diag.Text, indices []string, overhead float64, text diag.Text) bool {
-	strata := l.strata(indices)
+	strata := l.sampledStrata(indices)
 	l.planned += strata * overhead
 	if e := l.parse(text); e != nil {
 		l.planned += l.operations(e, indices, strata)
@@ -38,6 +38,25 @@ func (l *lowerer) affordValue(a tree.Assignment, indices []string) bool {
 		return l.afford(a.Target, indices, float64(len(a.Value.Labels)), diag.Text{})
 	}
 	return l.afford(a.Target, indices, 1, diag.Text{})
+}
+
+func (l *lowerer) affordVariables(*tree.Spec) {
+	for _, sym := range l.order {
+		if sym.kind == variable && !sym.faulty && !l.affordValue(sym.written.Assignment, sym.indices) {
+			sym.faulty, sym.size = true, 0
+		}
+	}
+}
+
+// sampledStrata counts those that are written out.
+func (l *lowerer) sampledStrata(indices []string) float64 {
+	count := l.strata(indices)
+	for _, index := range indices {
+		if d := l.sampled; d != nil && l.indices[index] == d {
+			count *= min(1, float64(2*l.ends)/float64(len(d.labels)))
+		}
+	}
+	return count
 }
 
 func (l *lowerer) strata(indices []string) float64 {

@@ -16,13 +16,13 @@ import (
 )
 
 // Spec lowers s. The model lacks only what is derived on demand.
-func Spec(s *tree.Spec) (*model.Model, error) {
+func Spec(s *tree.Spec, mayLoop bool) (*model.Model, error) {
 	m := &model.Model{
 		Name: s.Name, Title: s.Title, Description: s.Description, Source: s.Source, At: s.Start, Written: s,
 		Graph: graph.New(), Origins: map[graph.Node]diag.Text{}, IEEE: s.IEEE,
 	}
 	l := newLowerer(&scope{model: m, symbols: map[string]*symbol{}, indices: map[string]*dimension{}}, m.Graph)
-	l.origins, l.faults = m.Origins, append(diag.List(nil), s.Faults...)
+	l.origins, l.faults, l.mayLoop = m.Origins, append(diag.List(nil), s.Faults...), mayLoop
 	for _, text := range s.Excused {
 		l.excuse(text)
 	}
@@ -31,10 +31,13 @@ func Spec(s *tree.Spec) (*model.Model, error) {
 		l.declareDimensions,
 		l.declareSymbols,
 		l.defineQuantities,
+		l.lowerLoops,
+		l.affordVariables,
 		l.lowerFlows,
 		l.lowerEquations,
 		l.sumRates,
 		l.checkVariables,
+		l.endSampling,
 		l.listInfected,
 		l.lowerSettings,
 		l.lowerScenarios,
@@ -47,6 +50,9 @@ func Spec(s *tree.Spec) (*model.Model, error) {
 	}
 	if err := l.faults.Err(); err != nil {
 		return nil, err
+	}
+	if l.loopsFailed { // in a branch that is never taken
+		return Spec(s, false)
 	}
 	m.Language = l.scope
 	return m, nil
@@ -79,6 +85,11 @@ type lowerer struct {
 	sums      map[sumKey]graph.Node
 	mentions  map[*syntax.Expr][]string
 	unread    bool // lowering what nothing reads, only to check it: it may step off a dimension
+
+	mayLoop, loopsFailed bool
+	loop                 *looper    // set if this lowers loops
+	sampled              *dimension // of which only the ends are written out
+	ends                 int        // how many labels at each
 }
 
 func newLowerer(s *scope, g *graph.Graph) *lowerer {

@@ -138,9 +138,17 @@ func (l *lowerer) flowRate(e *syntax.Expr, c context) (rate graph.Node) {
 	if l.flowNumber(name) < 0 {
 		return l.unknownFlow(e, name)
 	}
-	for _, flow := range l.model.Named[l.flowNumber(name)].Flows {
+	add := func(flow model.Flow) {
 		if e.Subscripts == nil || l.isInStratum(flow, e, c) {
 			rate = l.g.Add(rate, flow.Rate)
+		}
+	}
+	for _, flow := range l.model.Named[l.flowNumber(name)].Flows {
+		add(flow)
+	}
+	for _, written := range l.model.Written.Flows {
+		if l.model.Loops != nil && written.Name.Given() && syntax.Canonical(written.Name.String()) == name {
+			l.eachFlow(written, add)
 		}
 	}
 	return rate

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"math"
+	"slices"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -60,12 +61,12 @@ func (l *lowerer) weighsColumnsByInfection(matrix *symbol) bool {
 	}
 	for _, sym := range l.order {
 		if sym.kind == graph.State && len(sym.dims) > 0 {
-			for _, f := range l.model.Flows {
+			for _, f := range slices.Concat(l.model.Flows, l.model.Sample.Flows) {
 				if len(f.From) > 0 && f.From[0].State == sym.first && reads(f.Rate) {
 					return true
 				}
 			}
-			for _, e := range l.model.Equations {
+			for _, e := range slices.Concat(l.model.Equations, l.model.Sample.Equations) {
 				if e.Index == sym.first && reads(e.Node) {
 					return true
 				}

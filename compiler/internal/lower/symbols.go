@@ -61,7 +61,7 @@ func (s *symbol) stratumName(flat int) string {
 func (s *symbol) bind(flat int) (bound *binding) {
 	for axis, position := range s.positions(flat) {
 		index := s.indices[axis]
-		bound = &binding{index, s.dims[axis], position, bound.find(index) != nil, bound}
+		bound = &binding{index, s.dims[axis], position, bound.find(index) != nil, bound, false}
 	}
 	return bound
 }
@@ -110,7 +110,11 @@ func (l *lowerer) declare(definitions []tree.Definition, kind graph.Kind) {
 			l.fail(written.Target, diag.TooLarge, fmt.Sprintf("with %s, the model has more than %d %ss", sym.name, maxStrata, kindNames[kind]), "use fewer strata")
 			sym.faulty = true
 		}
-		if sym.faulty = sym.faulty || !l.affordValue(written.Assignment, sym.indices); sym.faulty {
+		cost := written.Assignment
+		if kind == variable { // its own operations depend on whether there are loops
+			cost.Value = tree.Value{}
+		}
+		if sym.faulty = sym.faulty || !l.affordValue(cost, sym.indices); sym.faulty {
 			sym.size = 0
 		} else {
 			sym.cells = l.spread(sym.name, written.Value, sym.dims, sym.indices)
@@ -217,7 +221,9 @@ func (l *lowerer) checkVariables(*tree.Spec) {
 			for flat := range sym.size {
 				n, read := l.variables[variableKey{stratum{sym, flat}, false}]
 				if !read {
-					l.variable(stratum{sym, flat})
+					if sym.written.Value.Form != tree.Expression || l.isSampled(sym.bind(flat)) {
+						l.variable(stratum{sym, flat})
+					}
 					continue
 				}
 				l.model.Variables = append(l.model.Variables, model.Quantity{

@@ -143,6 +143,7 @@ func (p *Plan) Affects() bool { return p != nil && len(p.changing)+len(p.events)
 
 // compiled is what runs of equal plans share.
 type compiled struct {
+	err      error
 	kernel   *ode.Kernel
 	params   *kernel.Program // the changing ones
 	triggers *kernel.Program
@@ -161,14 +162,7 @@ func (p *Plan) compile(method *ode.Method) *compiled {
 	m := p.model
 	return model.Cached(&m.Cache, compiledKey{p.key, method, p.backend}, func() *compiled {
 		g, shape := p.g.Fork(), kernel.Shape{States: len(m.States)}
-		current := func(roots ...graph.Node) []graph.Node {
-			return g.Import(m.Graph, roots, func(kind graph.Kind, index int) graph.Node {
-				if kind == graph.Param {
-					return p.params[index]
-				}
-				return g.Input(kind, index)
-			})
-		}
+		current := func(roots ...graph.Node) []graph.Node { return p.current(g, m.Graph, roots) }
 		c := &compiled{}
 		var params, triggers []graph.Node
 		for _, i := range p.changing {
@@ -188,7 +182,34 @@ func (p *Plan) compile(method *ode.Method) *compiled {
 		}
 		c.params, c.triggers = kernel.Compile(g, kernel.Shape{}, params, kernel.Portable), kernel.Compile(g, shape, triggers, kernel.Portable)
 		c.pieces, c.watched = g.Pieces(triggers...), g.Inputs(graph.State, triggers...)
-		c.kernel = ode.Compile(ode.System{RHS: current(m.RHS...), Graph: g, Tests: triggers, IEEE: m.IEEE}, method, p.backend)
+		system := ode.System{RHS: current(m.RHS...), Graph: g, Tests: triggers, IEEE: m.IEEE}
+		if m.Loops != nil {
+			system.WrittenOut = p.writtenOut
+			if system.Loops = m.Loops.With(g, p.current(g, m.Loops.Graph, m.Loops.Roots())); m.Loops.HasInRow(p.Changes) {
+				whole, err := m.Whole()
+				if err != nil {
+					return &compiled{err: err}
+				}
+				system.Loops, system.RHS = nil, p.current(g, whole.Graph, whole.RHS)
+			}
+		}
+		c.kernel = ode.Compile(system, method, p.backend)
 		return c
 	})
+}
+
+// current copies expressions to a fork of the plan's graph, with each parameter at the present time.
+func (p *Plan) current(g, from *graph.Graph, roots []graph.Node) []graph.Node {
+	return g.Import(from, roots, func(kind graph.Kind, index int) graph.Node {
+		if kind == graph.Param && index < graph.FirstRow {
+			return p.params[index]
+		}
+		return g.Input(kind, index)
+	})
+}
+
+func (p *Plan) writtenOut() (*graph.Graph, []graph.Node) {
+	g := p.g.Fork()
+	from, rhs := p.model.WrittenOut()
+	return g, p.current(g, from, rhs)
 }

@@ -44,6 +44,9 @@ func Plain(k *ode.Kernel, values model.Values, options ode.Options) *Run {
 // Start starts a run, and fires the events that are due at once.
 func (p *Plan) Start(method *ode.Method, values model.Values, options ode.Options) (*Run, error) {
 	c := &progress{Plan: p, code: p.compile(method), start: options.Start, stop: options.Stop, state: slices.Clone(values.Initial), points: make([]model.Points, len(p.series))}
+	if c.code.err != nil {
+		return nil, c.code.err
+	}
 	c.values = append(slices.Clone(values.Params), make([]float64, p.count-len(values.Params))...)
 	c.current = c.code.params.Machine(c.values)
 	r := &Run{Solver: c.code.kernel.Start(c.values, values.Initial, options), params: slices.Clone(values.Params), progress: c}

@@ -63,7 +63,7 @@ type builder struct {
 func compile(e *Ensemble, t *trial.Trial) *program {
 	const mostStates, mostNodes = 1000, 30_000
 	m := e.model
-	if plan, err := t.Plan(); err != nil || plan != nil || len(m.States) > mostStates || m.Graph.Len() > mostNodes {
+	if plan, err := t.Plan(); err != nil || plan != nil || m.Loops != nil || len(m.States) > mostStates || m.Graph.Len() > mostNodes {
 		return nil
 	}
 	b := &builder{Ensemble: e, g: graph.New(), values: map[[2]int]graph.Node{}}

@@ -66,7 +66,7 @@ func (b *builder) compileRun(p *program) (ok bool) {
 	l := b.buildStep(p)
 	// What depends on the axes alone is worked out once, and has a slot.
 	step, slots := graph.New(), map[graph.Node]graph.Node{}
-	outputs, ok := step.Elementary(step.Cut(g, l.next, graph.State, func(n graph.Node) graph.Node {
+	outputs, ok := step.Elementary(step.Cut(g, l.next, func(n graph.Node) bool { return g.Reads(n, graph.State) }, func(n graph.Node) graph.Node {
 		if _, done := slots[n]; !done && !g.Reads(n, graph.State) {
 			slots[n] = l.slot(n)
 		}

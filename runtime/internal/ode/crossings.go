@@ -16,10 +16,10 @@ type stateTests struct {
 }
 
 // findStateTests returns nil if there are none.
-func findStateTests(system System, backend kernel.Backend) *stateTests {
-	g := system.Graph.Fork()
-	needed, owner := g.Needed(slices.Concat(system.RHS, system.Tests)...), slices.Repeat([]int{-1}, g.Len())
-	for state, rate := range system.RHS {
+func findStateTests(from *graph.Graph, n int, rhs, tests []graph.Node, backend kernel.Backend) *stateTests {
+	g := from.Fork()
+	needed, owner := g.Needed(slices.Concat(rhs, tests)...), slices.Repeat([]int{-1}, g.Len())
+	for state, rate := range rhs {
 		owner[rate] = state
 	}
 	var sides []graph.Node
@@ -44,7 +44,7 @@ func findStateTests(system System, backend kernel.Backend) *stateTests {
 	if sides == nil {
 		return nil
 	}
-	return &stateTests{kernel.Compile(g, kernel.Shape{States: len(system.RHS)}, sides, backend), jumpIn}
+	return &stateTests{kernel.Compile(g, kernel.Shape{States: n}, sides, backend), jumpIn}
 }
 
 // crossings follows the state tests through one run.
@@ -57,7 +57,7 @@ type crossings struct {
 
 // turned returns a test that is on another side at t than at the step's start, or -1.
 func (s *Solver) turned(t float64) int {
-	s.At(t, s.sides.States)
+	s.at(t, s.sides.States)
 	s.sides.Run(t)
 	for k, side := range s.sides.Out {
 		if side != s.lastSides[k] && !math.IsNaN(side-s.lastSides[k]) {

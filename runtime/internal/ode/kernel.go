@@ -19,15 +19,21 @@ type System struct {
 	RHS   []graph.Node
 	Tests []graph.Node // further expressions whose switches in time the solver must land on
 	IEEE  bool         // no state is held at zero to avoid a NaN
+
+	// A large system has Loops in place of RHS. If it turns stiff, WrittenOut gives the RHS, or nil.
+	Loops      *graph.Loops
+	WrittenOut func() (*graph.Graph, []graph.Node)
 }
 
 // Kernel is a system compiled for one method. It is safe to share.
 type Kernel struct {
 	System
 	method     *Method
+	n          int
+	staged     *staged // in place of step and rates, for a system with loops
 	step       *kernel.Program
-	rates      *kernel.Program // the right-hand side, then its magnitudes
-	implicit   func() *implicit
+	rates      *kernel.Program  // the right-hand side, then its magnitudes
+	implicit   func() *implicit // nil if it would be too large
 	switches   *switches
 	stateTests *stateTests // nil if there are none, or the step is fixed
 	readsTime  bool
@@ -51,26 +57,55 @@ const (
 
 // Compile builds the kernels of a system.
 func Compile(system System, method *Method, backend kernel.Backend) *Kernel {
-	g, n := system.Graph.Fork(), len(system.RHS)
-	k := &Kernel{
-		System: system, method: method, switches: findSwitches(system.Graph, slices.Concat(system.RHS, system.Tests)),
-		implicit:  sync.OnceValue(func() *implicit { return compileImplicit(system, backend) }),
-		readsTime: slices.ContainsFunc(system.RHS, func(rate graph.Node) bool { return g.Reads(rate, graph.Time) }),
+	k := &Kernel{System: system, method: method, n: len(system.RHS)}
+	g, rates := system.Graph.Fork(), system.RHS
+	if system.Loops != nil {
+		k.n, k.Tests = len(system.Loops.Place), system.laidOut(g, system.Graph, system.Tests)
+		rates = g.Import(system.Loops.Graph, system.Loops.Roots(), g.Input)
 	}
+	k.switches = findSwitches(g, slices.Concat(rates, k.Tests))
+	k.implicit = sync.OnceValue(func() *implicit { return compileImplicit(system, backend) })
+	k.readsTime = slices.ContainsFunc(rates, func(rate graph.Node) bool { return g.Reads(rate, graph.Time) })
 	if method.adaptive {
-		k.stateTests = findStateTests(system, backend)
+		k.stateTests = findStateTests(g, k.n, system.RHS, k.Tests, backend)
 	}
-	rhs := g.Fuse(g.Collect(system.RHS))
-	k.rates = kernel.Compile(g, kernel.Shape{States: n}, slices.Concat(rhs, g.Magnitudes(system.RHS)), kernel.Portable)
-	k.step = kernel.Compile(g, kernel.Shape{States: 2 * n, Extras: inATol + n}, stepOutputs(g, rhs, method), backend)
-	// A run that cannot end is stopped after seconds, whatever the model's size.
+	if system.Loops != nil {
+		k.staged = compileStaged(system.Loops, method, backend)
+	} else {
+		rhs := g.Fuse(g.Collect(rates))
+		k.rates = kernel.Compile(g, kernel.Shape{States: k.n}, slices.Concat(rhs, g.Magnitudes(rates)), kernel.Portable)
+		k.step = kernel.Compile(g, kernel.Shape{States: 2 * k.n, Extras: inATol + k.n}, stepOutputs(g, rhs, method), backend)
+	}
+	// A run that cannot end is stopped in good time, whatever the model's size.
 	const maxOperations, fewestSteps, mostSteps = 2e10, 100_000, 20_000_000
-	k.maxSteps = min(max(int(maxOperations/float64(g.Len())), fewestSteps), mostSteps)
+	k.maxSteps = min(max(int(maxOperations/float64(max(g.Len(), 30*k.n))), fewestSteps), mostSteps)
 	return k
 }
 
 // Backend returns the back end that runs the steps.
-func (k *Kernel) Backend() kernel.Backend { return k.step.Backend() }
+func (k *Kernel) Backend() kernel.Backend {
+	if k.staged != nil {
+		return k.staged.rates.Backend()
+	}
+	return k.step.Backend()
+}
+
+// stepper is the inputs and the outputs of a step, and what takes it.
+type stepper struct {
+	States, Extras, Out []float64
+	runner
+}
+
+type runner interface {
+	Bind(params []float64)
+	Run(t float64)
+}
+
+// rater gives the right-hand side, and then its magnitudes.
+type rater interface {
+	Bind(params []float64)
+	At(t float64, y []float64) []float64
+}
 
 func stepOutputs(g *graph.Graph, rhs []graph.Node, method *Method) []graph.Node {
 	n := len(rhs)

@@ -22,7 +22,21 @@ type implicit struct {
 const largestDense = 16
 
 func compileImplicit(system System, backend kernel.Backend) *implicit {
-	g, n := system.Graph.Fork(), len(system.RHS)
+	g := system.Graph.Fork()
+	if system.Loops != nil {
+		from, rhs := system.WrittenOut()
+		if rhs == nil {
+			return nil
+		}
+		system.RHS = make([]graph.Node, len(rhs))
+		for i, rate := range system.laidOut(g, from, rhs) {
+			system.RHS[system.Loops.Place[i]] = rate
+		}
+	}
+	if g.IsTooCoupled(system.RHS) {
+		return nil
+	}
+	n := len(system.RHS)
 	states := make([]int, n)
 	for i := range states {
 		states[i] = i

@@ -27,12 +27,14 @@ type Solver struct {
 	From, To float64
 	Steps    int // tried, the rejected ones included
 
-	kernel      *Kernel
-	options     Options
-	step, rates *kernel.Machine
-	params      []float64
-	n           int
-	scale       float64 // the largest initial value
+	kernel  *Kernel
+	options Options
+	step    stepper
+	rates   rater
+	staged  *stagedRun // nil unless the system has loops
+	params  []float64
+	n       int
+	scale   float64 // the largest initial value
 
 	h, maxStep   float64
 	lastLogError int64
@@ -63,9 +65,14 @@ func (k *Kernel) Start(params, initial []float64, options Options) *Solver {
 		options.Dt = span / 10_000
 	}
 	s := &Solver{
-		From: options.Start, To: options.Start, kernel: k, options: options, params: params, n: len(k.RHS),
-		step: k.step.Machine(params), rates: k.rates.Machine(params),
+		From: options.Start, To: options.Start, kernel: k, options: options, params: params, n: k.n,
 		maxStep: span, until: options.Start, after: options.Start, limit: options.Stop,
+	}
+	if k.staged != nil {
+		s.staged, s.step, s.rates = k.staged.start(params)
+	} else {
+		m := k.step.Machine(params)
+		s.step, s.rates = stepper{m.States, m.Extras, m.Out, m}, k.rates.Machine(params)
 	}
 	if k.stateTests != nil {
 		s.sides, s.countedAt = k.stateTests.sides.Machine(params), options.Start
@@ -73,8 +80,8 @@ func (k *Kernel) Start(params, initial []float64, options Options) *Solver {
 	if k.readsTime || k.stateTests != nil {
 		s.maxStep = span / 500 // a resting state must not stride over a smooth pulse
 	}
-	copy(s.step.States, initial)
-	copy(s.step.Out[outStates:], initial)
+	k.inLayout(s.step.States, initial)
+	copy(s.State(), s.step.States)
 	s.initTolerances(initial)
 	return s
 }
@@ -82,8 +89,8 @@ func (k *Kernel) Start(params, initial []float64, options Options) *Solver {
 // Jump goes on from a time within the last step, or from the start, with new
 // states and parameters. No step will then pass limit until the next Jump.
 func (s *Solver) Jump(t float64, state, params []float64, limit float64) {
-	copy(s.step.States, state)
-	copy(s.State(), state)
+	s.kernel.inLayout(s.step.States, state)
+	copy(s.State(), s.step.States)
 	s.From, s.To, s.until, s.after, s.limit = t, t, t, t, min(limit, s.options.Stop)
 	s.accepted, s.params = false, params
 	s.gridPoint = math.Floor((t-s.options.Start)/s.options.Dt + 1e-9)
@@ -100,7 +107,7 @@ func (s *Solver) Jump(t float64, state, params []float64, limit float64) {
 	s.switchCount--
 }
 
-// State returns the state at To. It is valid until the next Step.
+// State returns the state at To, which for a system with loops is in their layout. It is valid until the next Step.
 func (s *Solver) State() []float64 { return s.step.Out[outStates : outStates+s.n] }
 
 // Lowest returns the least component of State, after a Step.
@@ -117,6 +124,23 @@ func (s *Solver) Coarsest() Coarseness { return s.coarsest }
 
 // Step advances the run. It allocates nothing, unless it fails or meets a switch.
 func (s *Solver) Step() *Failure {
+	if s.staged == nil {
+		return s.stepInLayout()
+	}
+	if s.accepted {
+		copy(s.step.States, s.step.Out[outStates:])
+		s.accepted = false
+	}
+	f := s.stepInLayout()
+	if f != nil && f.At != nil {
+		at := make([]float64, s.n)
+		s.kernel.inOrder(at, f.At)
+		f.State, f.At = slices.Index(s.kernel.Loops.Place, int32(f.State)), at
+	}
+	return f
+}
+
+func (s *Solver) stepInLayout() *Failure {
 	if s.accepted {
 		// A loop, as wide copies stall on the kernel's narrow stores.
 		in, out := s.step.States, s.step.Out[outStates:]
@@ -130,7 +154,9 @@ func (s *Solver) Step() *Failure {
 			return failure
 		}
 	}
-	if s.wantsStiff {
+	if s.wantsStiff && s.kernel.implicit() == nil {
+		s.wantsStiff, s.options.Stiffness = false, NeverStiff
+	} else if s.wantsStiff {
 		s.beginStiff()
 	}
 	return s.advance()
@@ -300,6 +326,15 @@ func (s *Solver) stage(j int) []float64 {
 
 // At writes to y the state at a time between From and To.
 func (s *Solver) At(t float64, y []float64) {
+	if s.staged == nil {
+		s.at(t, y)
+		return
+	}
+	s.at(t, s.staged.scratch[:s.n])
+	s.kernel.inOrder(y, s.staged.scratch)
+}
+
+func (s *Solver) at(t float64, y []float64) {
 	if t >= s.To {
 		copy(y, s.State())
 		return
@@ -310,9 +345,17 @@ func (s *Solver) At(t float64, y []float64) {
 	}
 	h := s.step.Extras[inStep] // longer than To - From if the step was cut
 	theta := larger(0, (t-s.From)/h)
+	weigh := func(p [4]float64) float64 { return h * theta * (p[0] + theta*(p[1]+theta*(p[2]+theta*p[3]))) }
+	if r := s.staged; r != nil {
+		for j, p := range s.kernel.method.dense {
+			kernel.Fill(r.inside.States[j*r.inside.Lanes:][:r.inside.Lanes], weigh(p))
+		}
+		r.inside.Loop(s.n, r.buffer, y)
+		return
+	}
 	clear(y)
 	for j, p := range s.kernel.method.dense {
-		weight := h * theta * (p[0] + theta*(p[1]+theta*(p[2]+theta*p[3])))
+		weight := weigh(p)
 		for i, slope := range s.stage(j)[:len(y)] {
 			y[i] += weight * slope
 		}

@@ -15,6 +15,9 @@ import (
 // explain turns a solver's failure into a diagnostic at the expression at fault.
 func (t *Trial) explain(f *ode.Failure, params []float64) error {
 	m, when := t.Model, fmt.Sprintf("at t = %.6g", f.Time)
+	if whole, err := m.Whole(); err == nil && whole != m {
+		return New(t.ctx, whole, t.Setting).explain(f, params)
+	}
 	wholeFile := func(message, remedy string) error {
 		return diag.Diagnostic{Place: m.File(), Code: diag.SolverStuck, Message: message, Remedy: remedy}
 	}
@@ -39,6 +42,9 @@ func (t *Trial) explain(f *ode.Failure, params []float64) error {
 	case ode.Chatter:
 		return diag.New(t.testedTerm(f.State, place), diag.SolverStuck, fmt.Sprintf("the rate of %s jumps back and forth without end %s", name, when),
 			"make the change gradual, as in min(v, 100*S) for if(S > 0, v, 0), or use two events with a gap between their levels, as in I > 100 and I < 50")
+	}
+	if m.Loops != nil { // too large to write out
+		return diag.New(place, diag.NotFinite, fmt.Sprintf("the rate of %s is not a finite number %s", name, when), "with fewer strata, this message gives the expression at fault")
 	}
 	values, rate := m.Graph.Evaluator(point.Input), m.RHS[f.State]
 	if blamed, ok := m.Blame(values, rate); ok {
@@ -92,6 +98,9 @@ func (t *Trial) causeOfNaN(values *graph.Evaluator, n graph.Node) string {
 // direction of sign, or in either if sign is 0. An equation has no sides.
 func (t *Trial) largestTerm(point graph.Point, state int, sign float64) model.Flow {
 	m := t.Model
+	if whole, err := m.Whole(); err == nil {
+		m = whole
+	}
 	values := m.Graph.Evaluator(point.Input)
 	best, largest := model.Flow{At: m.States[state].At}, math.Inf(-1)
 	consider := func(f model.Flow, amount float64) {
@@ -120,11 +129,11 @@ func (t *Trial) largestTerm(point graph.Point, state int, sign float64) model.Fl
 	return best
 }
 
-// signWatch warns once of each state that goes below floor.
+// signWatch warns once of each compartment that goes below floor.
 type signWatch struct {
 	*Trial
 	floor  float64
-	warned []bool
+	warned map[string]bool
 }
 
 func (t *Trial) watchSigns(r *course.Run) signWatch {
@@ -139,13 +148,13 @@ func (w *signWatch) report(r *course.Run) {
 	m, state := w.Model, make([]float64, len(w.Initial))
 	r.At(r.To, state)
 	if w.warned == nil {
-		w.warned = make([]bool, len(m.States))
+		w.warned = map[string]bool{}
 	}
 	for i, v := range state {
-		if v >= w.floor || w.warned[i] {
+		if v >= w.floor || w.warned[m.States[i].Group] {
 			continue
 		}
-		w.warned[i] = true
+		w.warned[m.States[i].Group] = true
 		name := m.States[i].Name
 		if w.Initial[i] < 0 {
 			w.Warnings.Add(m.States[i].At, diag.WentNegative, fmt.Sprintf("%s starts negative, at %.6g", name, v), "check its initial value")

@@ -73,7 +73,7 @@ func (t *Trial) method() *ode.Method {
 func (t *Trial) kernel() *ode.Kernel {
 	m := t.Model
 	return model.Cached(&m.Cache, kernelKey{t.method(), t.Backend}, func() *ode.Kernel {
-		return ode.Compile(ode.System{Graph: m.Graph, RHS: m.RHS, IEEE: m.IEEE}, t.method(), t.Backend)
+		return ode.Compile(ode.System{Graph: m.Graph, RHS: m.RHS, IEEE: m.IEEE, Loops: m.Loops, WrittenOut: m.WrittenOut}, t.method(), t.Backend)
 	})
 }
 

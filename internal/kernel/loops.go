@@ -1,0 +1,144 @@
+package kernel
+
+import (
+	"math"
+	"slices"
+
+	"epirun/internal/graph"
+)
+
+// LoopProgram is graph.Loops in three parts. What is alike along a row is computed once, by
+// scalar code. Rows of parameters are computed when they are bound. The rest is one vector loop.
+type LoopProgram struct {
+	*graph.Loops
+	uniform, rows *Program
+	loop          *VectorProgram
+
+	gathered []int32 // the places of the states that uniform reads
+	changing []int   // its outputs that change in a run
+	read     []int   // the rows of parameters that rows reads
+}
+
+// The arrays of the loop.
+const (
+	statesArray = iota
+	ratesArray
+	rowsArray
+)
+
+// CompileLoops takes loops in which mod is applied to no row of states.
+func CompileLoops(l *graph.Loops, backend Backend) *LoopProgram {
+	p, from := &LoopProgram{Loops: l}, l.Graph
+	g, inRow, shape := graph.New(), from.ReadsRows(), VectorShape{}
+	var uniform, hoisted []graph.Node
+	inputs := map[graph.Node]graph.Node{}
+	rates, _ := g.Elementary(g.Cut(from, l.Rates, func(n graph.Node) bool { return inRow[n] && from.Reads(n, ^graph.Param) }, func(n graph.Node) graph.Node {
+		if _, done := inputs[n]; done {
+			return inputs[n]
+		}
+		switch _, index := from.At(n).Input(); {
+		case !inRow[n]:
+			if from.Reads(n, ^graph.Param) {
+				p.changing = append(p.changing, len(uniform))
+			}
+			inputs[n], uniform = g.Input(graph.State, len(uniform)), append(uniform, n)
+			return inputs[n]
+		case from.Reads(n, graph.State):
+			shape.Loads = append(shape.Loads, Stream{statesArray, graph.MostShift + l.Rows[index-graph.FirstRow].First})
+		default:
+			shape.Loads, hoisted = append(shape.Loads, Stream{rowsArray, len(hoisted) * l.Length}), append(hoisted, n)
+		}
+		inputs[n] = g.Input(graph.Extra, len(shape.Loads)-1)
+		return inputs[n]
+	}))
+	for k := range rates {
+		shape.Stores = append(shape.Stores, Stream{ratesArray, k * l.Length})
+	}
+	shape.States = len(uniform)
+	p.loop = CompileVector(g, shape, rates, backend)
+	p.compileScalars(append(uniform, l.Roots()[len(l.Rates):]...), hoisted, backend)
+	return p
+}
+
+func (p *LoopProgram) compileScalars(uniform, hoisted []graph.Node, backend Backend) {
+	g := graph.New()
+	outputs := g.Import(p.Graph, slices.Concat(uniform, hoisted), func(kind graph.Kind, index int) graph.Node {
+		switch {
+		case kind == graph.State:
+			p.gathered = append(p.gathered, p.Place[index])
+			return g.Input(kind, len(p.gathered)-1)
+		case index >= graph.FirstRow:
+			p.read = append(p.read, index-graph.FirstRow)
+			return g.Input(graph.Extra, len(p.read)-1)
+		}
+		return g.Input(kind, index)
+	})
+	p.uniform = Compile(g, Shape{States: len(p.gathered)}, outputs[:len(uniform)], backend)
+	p.rows = Compile(g, Shape{Extras: len(p.read)}, outputs[len(uniform):], Portable)
+}
+
+// Backend returns the back end that really runs the program.
+func (p *LoopProgram) Backend() Backend { return p.uniform.Backend() }
+
+// LoopMachine is a loop program with its own frames, for one goroutine.
+type LoopMachine struct {
+	program *LoopProgram
+	uniform *Machine
+	loop    *VectorMachine
+	rows    []float64
+}
+
+// Machine returns a machine for the given parameter values.
+func (p *LoopProgram) Machine(params []float64) *LoopMachine {
+	m := &LoopMachine{p, p.uniform.Machine(params), p.loop.Machine(), Aligned(int(p.rows.temporaries-p.rows.outputs) * p.Length)}
+	m.Bind(params)
+	return m
+}
+
+// Bind gives the machine new parameter values.
+func (m *LoopMachine) Bind(params []float64) {
+	p := m.program
+	m.uniform.Bind(params)
+	m.uniform.Run(0)
+	for k := range p.loop.shape.States {
+		m.spread(k)
+	}
+	rows := p.rows.Machine(params)
+	for place := range p.Length {
+		for k, number := range p.read {
+			switch row := &p.Rows[number]; {
+			case row.Values != nil:
+				rows.Extras[k] = row.Values[place]
+			case row.From <= place && place < row.To:
+				rows.Extras[k] = params[row.First+row.Stride*place]
+			default:
+				rows.Extras[k] = math.NaN()
+			}
+		}
+		for k, v := range rows.At(0, nil) {
+			m.rows[k*p.Length+place] = v
+		}
+	}
+}
+
+func (m *LoopMachine) spread(output int) {
+	Fill(m.loop.States[output*m.loop.Lanes:][:m.loop.Lanes], m.uniform.Out[output])
+}
+
+// Run writes the rates at time t. Both arrays are in the layout of the loops, but the
+// states have graph.MostShift numbers of no account on each side. It allocates nothing.
+func (m *LoopMachine) Run(t float64, states, rates []float64) {
+	p := m.program
+	for k, place := range p.gathered {
+		m.uniform.States[k] = states[graph.MostShift+place]
+	}
+	m.uniform.Run(t)
+	for _, k := range p.changing {
+		m.spread(k)
+	}
+	m.loop.Loop(p.Length, states, rates, m.rows)
+	clear(rates[len(p.Rates)*p.Length : len(p.Place)])
+	for k, e := range p.Singles {
+		rates[p.Place[e.Row]] += m.uniform.Out[p.loop.shape.States+k]
+	}
+}
