@@ -2,7 +2,7 @@ package bench
 
 import (
 	"path/filepath"
-	"strconv"
+	"os/exec"
 	"strings"
 	"testing"
 	"time"
@@ -25,31 +25,40 @@ func BenchmarkReport(b *testing.B) {
 }
 
 func compare(b *testing.B, imports string, arguments func(path string) []string) {
-	binary := filepath.Join(b.TempDir(), "epirun")
-	run(b, "go", "build", "-o", binary, "../cmd/epirun")
-	seconds := func(name string, args ...string) float64 {
-		start := time.Now()
-		run(b, name, args...)
-		return time.Since(start).Seconds()
-	}
+	binary := build(b)
 	for _, name := range papers {
 		b.Run(name, func(b *testing.B) {
 			args := arguments("../specs/" + name + ".yaml")
 			var ours, theirs []float64
 			for b.Loop() {
-				ours, theirs = append(ours, seconds(binary, args...)), append(theirs, seconds(python, "-c", imports))
-			}
-			// GNU time, because a child that Go starts inherits its parent's peak.
-			words := strings.Fields(run(b, "/usr/bin/time", append([]string{"-f", "%M", binary}, args...)...))
-			kilobytes, err := strconv.ParseFloat(words[len(words)-1], 64)
-			if err != nil {
-				b.Fatal(err)
+				ours, theirs = append(ours, seconds(b, append([]string{binary}, args...)...)), append(theirs, seconds(b, python, "-c", imports))
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(median(ours)*1e3, "epirun-ms")
 			b.ReportMetric(median(theirs)*1e3, "python-ms")
 			b.ReportMetric(median(ours)/median(theirs), "ratio")
-			b.ReportMetric(kilobytes/1e3, "MB")
+			b.ReportMetric(megabytes(b, append([]string{binary}, args...)...), "MB")
 		})
 	}
+}
+
+func build(b *testing.B) string {
+	binary := filepath.Join(b.TempDir(), "epirun")
+	run(b, "go", "build", "-o", binary, "../cmd/epirun")
+	return binary
+}
+
+// seconds times a command whose output is thrown away.
+func seconds(b *testing.B, command ...string) float64 {
+	start := time.Now()
+	if err := exec.CommandContext(b.Context(), command[0], command[1:]...).Run(); err != nil {
+		b.Fatal(command, err)
+	}
+	return time.Since(start).Seconds()
+}
+
+// megabytes asks GNU time, because a child that Go starts inherits its parent's peak.
+func megabytes(b *testing.B, command ...string) float64 {
+	words := strings.Fields(run(b, "/usr/bin/time", append([]string{"-f", "%M"}, command...)...))
+	return numbers(b, words[len(words)-1])[0] / 1e3
 }

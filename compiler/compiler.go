@@ -41,12 +41,17 @@ func compile(s *tree.Spec, mayLoop bool) (*model.Model, error) {
 		return nil, err
 	}
 	m.Lint = sync.OnceValue(func() diag.List { return slices.Concat(m.Warnings, lint.Model(m)).Sorted() })
-	if m.Loops != nil {
-		m.Whole = sync.OnceValues(func() (*model.Model, error) { return compile(s, false) })
-		return m, nil
-	}
 	m.Whole = func() (*model.Model, error) { return m, nil }
 	m.Structure = sync.OnceValue(func() *model.Structure { return structure.Derive(m) })
+	if m.Loops != nil {
+		m.Whole = sync.OnceValues(func() (*model.Model, error) { return compile(s, false) })
+		m.Structure = func() *model.Structure {
+			if whole, err := m.Whole(); err == nil {
+				return whole.Structure()
+			}
+			return &model.Structure{Graph: m.Graph, IsInfected: make([]bool, len(m.States)), HasComplement: make([]bool, len(m.Params))}
+		}
+	}
 	m.Algebra = func(reading model.Reading) model.Algebra { return closed.New(m, reading) }
 	m.Print = func(n graph.Node) string { return closed.Print(m, n) }
 	return m, nil

@@ -40,8 +40,8 @@ type Analysis struct {
 // Reproduction is R0, the spectral radius of F V⁻¹ at the disease-free state.
 type Reproduction struct {
 	Value    float64
-	Infected []string // the rows and columns: the infected states that an infection can reach
-	F, V     [][]float64
+	Infected []string    // the rows and columns: the infected states that an infection can reach
+	F, V     [][]float64 // nil beyond 600 states
 }
 
 // Total is a weighted sum of the states that keeps its value.
@@ -70,7 +70,8 @@ type Equilibrium struct {
 	NoStability *spec.Diagnostic
 	Jacobian    [][]float64 // of all states
 	// Eigenvalues leaves out conserved totals, compartments that no rate reads
-	// and directions along a continuum. The largest real part comes first.
+	// and directions along a continuum. The largest real part comes first. Beyond 600
+	// states it has only the leading one of the infected states, and there is no Type or Jacobian.
 	Eigenvalues []complex128
 	// Polynomial has those roots, highest power first. Only Examine fills it and
 	// Routh, and only up to degree 40.
@@ -168,7 +169,7 @@ func describe(e *steady.Equilibrium) Equilibrium {
 	}
 	result.Eigenvalues, result.Continuum = s.Eigenvalues, s.Continuum
 	result.Stability, result.Type = s.Verdict(), s.Type()
-	for i := range e.State {
+	for i := 0; !s.IsPartial && i < len(e.State); i++ {
 		result.Jacobian = append(result.Jacobian, mat.Row(nil, i, s.Jacobian))
 	}
 	return result

@@ -91,7 +91,7 @@ func (e *Examination) addDetail(t *trial.Trial, solutions [][]float64) []model.A
 // addRouth leaves the table out if rounding has set it against the eigenvalues.
 func (e *Equilibrium) addRouth() {
 	const highestDegree = 40
-	if e.NoStability != nil || len(e.Eigenvalues) > highestDegree {
+	if e.Jacobian == nil || len(e.Eigenvalues) > highestDegree {
 		return
 	}
 	e.Polynomial = routh.Polynomial(e.Eigenvalues)

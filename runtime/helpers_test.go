@@ -120,3 +120,11 @@ var everyMethod = []runtime.Options{
 	{Backend: "portable", Jacobian: "exact"},
 	{Backend: "portable", Jacobian: "fd"},
 }
+
+func tryCompile(text string) (*compiler.Model, error) {
+	s, err := spec.Parse("test.yaml", []byte(text))
+	if s == nil {
+		return nil, err
+	}
+	return compiler.Compile(s)
+}

@@ -1,8 +1,10 @@
 // The SIQS model by hand on Boost.odeint's dopri5, as a careful user would write it.
 // Usage: siqs_odeint SOLVES RTOL ATOL A B C D E F ALPHA BETA GAMMA THETA_D THETA_E
 // It prints the seconds that the solves took, then the final state.
+// With only RUNS, it prints beta and I[1] for that many values of beta from 0.5 to 3.
 #include <array>
 #include <boost/numeric/odeint.hpp>
+#include <charconv>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
@@ -26,8 +28,26 @@ struct Siqs {
   }
 };
 
+namespace odeint = boost::numeric::odeint;
+
+int sweep(long runs) {
+  volatile double values[] = {2, 0.2, 0.5, 0.5, 0.4, 1.2, 0.1, 0, 0.9, 0.1, 0.3};
+  Siqs model{values[0], values[1], values[2], values[3], values[4], values[5], values[6], values[7], values[8], values[9], values[10]};
+  for (long k = 0; k < runs; k++) {
+    model.beta = 0.5 + 2.5 * k / (runs - 1);
+    State y{0.2, 1, 0.9, 0, 0.5, 0};
+    odeint::integrate_adaptive(odeint::make_controlled<odeint::runge_kutta_dopri5<State>>(1e-10, 1e-8), model, y, 0.0, 50.0, 0.01);
+    char line[64], *end = std::to_chars(line, line + 30, model.beta).ptr;
+    *end++ = ',';
+    end = std::to_chars(end, end + 30, y[2]).ptr;
+    *end++ = '\n';
+    std::fwrite(line, 1, end - line, stdout);
+  }
+  return 0;
+}
+
 int main(int count, char** words) {
-  namespace odeint = boost::numeric::odeint;
+  if (count == 2) return sweep(std::atol(words[1]));
   if (count != 15) return 2;
   auto next = [&] { return std::atof(*++words); };
   const double solves = next(), rtol = next(), atol = next();

@@ -9,7 +9,9 @@ package graph
 
 import (
 	"math"
+	"math/bits"
 	"slices"
+	"sync"
 )
 
 // Node is an expression in a Graph.
@@ -116,16 +118,16 @@ func (in Instr) Value() float64 {
 type Graph struct {
 	instrs []Instr
 	reads  []Kind
-	known  map[key]Node
 	parent *Graph
+	// known finds the graph's own nodes, from first on, by open addressing. It holds each plus one.
+	// A slot is a fifth of the size of an entry in a map.
+	known []Node
+	first int
 }
-
-// key is an Instr without padding, which maps hash much faster.
-type key [4]Node
 
 // New returns an empty graph.
 func New() *Graph {
-	g := &Graph{known: map[key]Node{}}
+	g := &Graph{}
 	g.Const(0)
 	g.Const(1)
 	return g
@@ -134,7 +136,7 @@ func New() *Graph {
 // Fork returns a graph in which all nodes of g are valid and to which more can
 // be added. Nothing may be added to g afterwards.
 func (g *Graph) Fork() *Graph {
-	return &Graph{instrs: slices.Clip(g.instrs), reads: slices.Clip(g.reads), known: map[key]Node{}, parent: g}
+	return &Graph{instrs: slices.Clip(g.instrs), reads: slices.Clip(g.reads), parent: g, first: len(g.instrs)}
 }
 
 // Len returns the number of nodes.
@@ -152,17 +154,41 @@ func (g *Graph) Constant(n Node) (float64, bool) {
 	return in.Value(), in.Op == Const
 }
 
-func (g *Graph) intern(in Instr, reads Kind) Node {
-	k := key{Node(in.Op), in.Args[0], in.Args[1], in.Args[2]}
-	for owner := g; owner != nil; owner = owner.parent {
-		if n, ok := owner.known[k]; ok {
-			return n
+// slot returns where in known an operation is, or would be.
+func (g *Graph) slot(in Instr) *Node {
+	const odd = 0x9e3779b97f4a7c15
+	hash := (uint64(uint32(in.Args[0]))<<32 | uint64(uint32(in.Args[1]))) * odd
+	hash = (hash>>32 ^ hash + uint64(in.Args[2])<<8 + uint64(in.Op)) * odd
+	for k := hash >> 32; ; k++ {
+		if slot := &g.known[k&uint64(len(g.known)-1)]; *slot == 0 || g.instrs[*slot-1] == in {
+			return slot
 		}
 	}
-	n := Node(len(g.instrs))
-	g.instrs, g.reads = append(g.instrs, in), append(g.reads, reads)
-	g.known[k] = n
-	return n
+}
+
+func (g *Graph) intern(in Instr, reads Kind) Node {
+	latest := 0
+	if in.Op.Arity() > 0 {
+		latest = int(max(in.Args[0], in.Args[1], in.Args[2]))
+	}
+	for owner := g.parent; owner != nil && latest < len(owner.instrs); owner = owner.parent {
+		if owner.known != nil && *owner.slot(in) != 0 {
+			return *owner.slot(in) - 1
+		}
+	}
+	if own := len(g.instrs) - g.first; 2*own >= len(g.known) {
+		g.known = make([]Node, max(64, 2*len(g.known)))
+		g.instrs, g.reads = slices.Grow(g.instrs, len(g.known)/2-own), slices.Grow(g.reads, len(g.known)/2-own)
+		for n := g.first; n < len(g.instrs); n++ {
+			*g.slot(g.instrs[n]) = Node(n + 1)
+		}
+	}
+	slot := g.slot(in)
+	if *slot == 0 {
+		g.instrs, g.reads = append(g.instrs, in), append(g.reads, reads)
+		*slot = Node(len(g.instrs))
+	}
+	return *slot - 1
 }
 
 // Const returns the constant v.
@@ -277,8 +303,12 @@ func (g *Graph) Not(a Node) Node { return g.Op(Equal, a, Zero) }
 
 // Needed returns the nodes that roots depend on, themselves included, operands first.
 func (g *Graph) Needed(roots ...Node) []Node {
-	// A bit set keeps this cheap for a small expression in a large graph.
-	seen := make([]uint64, len(g.instrs)/64+1)
+	// A bit set that is used again keeps this cheap for a small expression in a large graph.
+	pooled := bitSets.Get().(*[]uint64)
+	if len(*pooled) <= len(g.instrs)/64 {
+		*pooled = make([]uint64, len(g.instrs)/32+1)
+	}
+	seen := *pooled
 	var order []Node
 	visit := func(n Node) {
 		if bit := uint64(1) << (n % 64); seen[n/64]&bit == 0 {
@@ -294,9 +324,24 @@ func (g *Graph) Needed(roots ...Node) []Node {
 			visit(operand)
 		}
 	}
-	slices.Sort(order)
+	if len(order) > len(g.instrs)/256 { // reading the bits is then faster than sorting
+		order = order[:0]
+		for k, word := range seen[:len(g.instrs)/64+1] {
+			for ; word != 0; word &= word - 1 {
+				order = append(order, Node(64*k+bits.TrailingZeros64(word)))
+			}
+		}
+	} else {
+		slices.Sort(order)
+	}
+	for _, n := range order {
+		seen[n/64] = 0
+	}
+	bitSets.Put(pooled)
 	return order
 }
+
+var bitSets = sync.Pool{New: func() any { return new([]uint64) }}
 
 // Inputs returns, in order, the indices of the inputs of one kind that roots depend on.
 func (g *Graph) Inputs(kind Kind, roots ...Node) []int {

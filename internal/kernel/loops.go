@@ -126,7 +126,7 @@ func (m *LoopMachine) spread(output int) {
 }
 
 // Run writes the rates at time t. Both arrays are in the layout of the loops, but the
-// states have graph.MostShift numbers of no account on each side. It allocates nothing.
+// states have graph.MostShift finite numbers of no account on each side. It allocates nothing.
 func (m *LoopMachine) Run(t float64, states, rates []float64) {
 	p := m.program
 	for k, place := range p.gathered {

@@ -7,6 +7,13 @@ import (
 	"epirun/internal/graph"
 )
 
+// A model with more states than MostDense has no Jacobian, F, V or Monomials in its Structure,
+// as it is analysed in numbers alone. Beyond MostPerHead, it has no Rt.
+const (
+	MostDense   = 600
+	MostPerHead = 2500
+)
+
 // Structure is what analysis needs and what holds for all parameter values.
 type Structure struct {
 	Graph *graph.Graph // a fork of the model's

@@ -24,10 +24,10 @@ const mostEquations = 500
 
 // Model returns the warnings about m.
 func Model(m *model.Model) diag.List {
-	const sampled = 32
+	sampled := 32
 	l, count, flows := &linter{Model: m, rhs: m.RHS}, 0, m.Flows
 	if m.Loops != nil {
-		l.rhs, flows = m.Sample.RHS, m.Sample.Flows
+		l.rhs, flows, sampled = m.Sample.RHS, m.Sample.Flows, 1
 	}
 	for k, f := range flows {
 		if count++; k > 0 && f.At != flows[k-1].At {

@@ -15,6 +15,7 @@ import (
 type dimension struct {
 	name       string
 	labels     []string // none if the declaration is faulty
+	subscripts []string // the labels, with quotes where a name needs them
 	position   map[string]int
 	isFromFile bool
 	numbers    []float64 // the labels, if all are integers
@@ -46,7 +47,10 @@ func (l *lowerer) declareDimensions(s *tree.Spec) {
 
 func (d *dimension) add(label string) {
 	d.position[syntax.Canonical(label)] = len(d.labels)
-	d.labels = append(d.labels, label)
+	d.labels, d.subscripts = append(d.labels, label), append(d.subscripts, label)
+	if strings.ContainsAny(label, ",[]") {
+		d.subscripts[len(d.labels)-1] = `"` + label + `"`
+	}
 	if number, err := strconv.Atoi(label); err == nil {
 		d.numbers = append(d.numbers, float64(number))
 	}
@@ -167,15 +171,19 @@ func (l *lowerer) each(at diag.Text, indices []string, outer *binding, visit fun
 
 // eachSampled is each, but passes over the middle of a dimension that is a loop.
 func (l *lowerer) eachSampled(at diag.Text, indices []string, outer *binding, visit func(*binding)) {
-	if len(indices) == 0 || l.sampled == nil {
-		l.each(at, indices, outer, visit)
+	if len(indices) == 0 {
+		visit(outer)
 		return
 	}
-	l.each(at, indices[:1], outer, func(b *binding) {
-		if l.isSampled(b) {
-			l.eachSampled(at, indices[1:], b, visit)
+	d := l.indices[indices[0]]
+	for position := range d.labels {
+		if l.isSampled(d, position) {
+			if !l.spend(at) {
+				return
+			}
+			l.eachSampled(at, indices[1:], &binding{index: indices[0], dim: d, position: position, outer: outer}, visit)
 		}
-	})
+	}
 }
 
 var indexStep = regexp.MustCompile(`^(.+?)\s*([-+−])\s*(\d{1,9})$`)
@@ -198,6 +206,9 @@ func (l *lowerer) selector(at diag.Text, d *dimension) (selector, bool) {
 	if position, ok := d.find(text); ok {
 		return selector{offset: position}, true
 	}
+	if s, done := l.steps[at]; done && l.indices[s.index] == d {
+		return s, true
+	}
 	s := selector{index: syntax.Canonical(at.String())}
 	if match := indexStep.FindStringSubmatch(s.index); match != nil {
 		s.index = match[1]
@@ -205,6 +216,7 @@ func (l *lowerer) selector(at diag.Text, d *dimension) (selector, bool) {
 	}
 	switch other, isIndex := l.indices[s.index]; {
 	case other == d:
+		l.steps[at] = s
 		return s, true
 	case len(d.labels) == 0:
 	case isIndex:

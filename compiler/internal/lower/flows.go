@@ -2,6 +2,7 @@ package lower
 
 import (
 	"cmp"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -159,7 +160,7 @@ func (l *lowerer) lowerEquations(s *tree.Spec) {
 		equation.Target = equationTarget(key)
 		l.assign(equation, graph.State, func(s stratum, value cell, bound *binding) {
 			state := s.symbol.first + s.flat
-			if !l.isSampled(bound) {
+			if !l.isSampledStratum(s.symbol, s.flat) {
 				return
 			}
 			if first, twice := given[state]; twice {
@@ -179,7 +180,7 @@ func (l *lowerer) sumRates(*tree.Spec) {
 		rate   graph.Node
 	}
 	m := l.model
-	terms := make([][]term, len(m.States))
+	terms := map[int][]term{}
 	for _, flow := range m.Flows {
 		for _, share := range flow.From {
 			terms[share.State] = append(terms[share.State], term{-share.Amount, flow.Rate})
@@ -193,7 +194,8 @@ func (l *lowerer) sumRates(*tree.Spec) {
 	}
 	latency := l.g.Latencies()
 	m.RHS = make([]graph.Node, len(m.States))
-	for state, list := range terms {
+	for _, state := range slices.Sorted(maps.Keys(terms)) {
+		list := terms[state]
 		slices.SortStableFunc(list, func(a, b term) int { return cmp.Compare(latency[a.rate], latency[b.rate]) })
 		for _, t := range list {
 			m.RHS[state] = l.g.AddScaled(m.RHS[state], t.amount, t.rate)

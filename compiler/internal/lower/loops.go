@@ -72,15 +72,6 @@ func (l *lowerer) longestDimension() (longest *dimension) {
 	return longest
 }
 
-// stride returns how far apart the strata along an axis are.
-func (s *symbol) stride(axis int) int {
-	stride := 1
-	for _, d := range s.dims[axis+1:] {
-		stride *= len(d.labels)
-	}
-	return stride
-}
-
 func (p *looper) layOut() {
 	p.Place = make([]int32, len(p.model.States))
 	next := int32(0)
@@ -145,7 +136,7 @@ func (p *looper) locateRun(sym *symbol, e *syntax.Expr, bound *binding) (r run, 
 			p.isRefused = true
 			return r, failed
 		case b.moves:
-			r.shifts[moved], moved, p.reach = position, moved+1, max(p.reach, 2*position, -2*position)
+			r.shifts[moved], moved = position, moved+1
 			r.stride, r.moving, r.from, r.to = r.stride+sym.stride(axis), r.moving|1<<axis, max(r.from, -position), min(r.to, p.Length-position)
 		case position < 0 || position >= len(d.labels):
 			outcome = offEnd
@@ -238,7 +229,7 @@ func (p *looper) gatherFlow(written tree.Flow) {
 			if v, known := p.g.Constant(gate); known && (v == 0 || !graph.IsFinite(v)) {
 				return graph.Zero
 			}
-			return p.g.Op(graph.Select, gate, p.text(written.Rate, rateContext(bound)), graph.Zero)
+			return p.only(gate, p.text(written.Rate, rateContext(bound)))
 		})
 	}
 }
@@ -288,11 +279,23 @@ func (p *looper) gather(own party, parties []party, indices []string, rate func(
 		}
 		term, state := rate(bound), own.symbol.first+target.flat
 		if to-from < p.Length {
-			term = p.g.Op(graph.Select, p.row(rowKey{kind: graph.Extra, from: from, to: to}, func(place int) float64 { return graph.Truth(from <= place && place < to) }), term, graph.Zero)
+			term = p.only(p.row(rowKey{kind: graph.Extra, from: from, to: to}, func(place int) float64 { return graph.Truth(from <= place && place < to) }), term)
 		}
 		sum := p.sumOf(state, outer != nil)
 		*sum = p.g.AddScaled(*sum, own.amount, term)
 	})
+}
+
+// only returns a term where a gate is open. For a multiple of a state, the gate goes into the
+// coefficient, which is computed once. Any other term may be NaN beyond the gate.
+func (p *looper) only(gate, term graph.Node) graph.Node {
+	g, in := p.g, p.g.At(term)
+	for k := 0; k < 2 && in.Op == graph.Mul && !g.Reads(gate, ^graph.Param); k++ {
+		if coefficient, state := in.Args[k], in.Args[1-k]; !g.Reads(coefficient, ^graph.Param) && g.At(state).Op == graph.Input {
+			return g.Mul(g.Op(graph.Select, gate, coefficient, graph.Zero), state)
+		}
+	}
+	return g.Op(graph.Select, gate, term, graph.Zero)
 }
 
 // sumOf returns where the terms of a state are added up, or those of the row that starts with it.
@@ -307,9 +310,13 @@ func (p *looper) sumOf(state int, isRow bool) *graph.Node {
 }
 
 // isSampled reports whether a stratum is among those that are written out.
-func (l *lowerer) isSampled(b *binding) bool {
-	for ; b != nil && l.sampled != nil; b = b.outer {
-		if b.dim == l.sampled && b.position >= l.ends && b.position < len(b.dim.labels)-l.ends {
+func (l *lowerer) isSampled(d *dimension, position int) bool {
+	return d != l.sampled || position < l.ends || position >= len(d.labels)-l.ends
+}
+
+func (l *lowerer) isSampledStratum(sym *symbol, flat int) bool {
+	for axis, d := range sym.dims {
+		if d == l.sampled && !l.isSampled(d, flat/sym.stride(axis)%len(d.labels)) {
 			return false
 		}
 	}

@@ -84,7 +84,8 @@ type lowerer struct {
 	pending   []stratum // the variables being lowered, to find cycles
 	sums      map[sumKey]graph.Node
 	mentions  map[*syntax.Expr][]string
-	unread    bool // lowering what nothing reads, only to check it: it may step off a dimension
+	steps     map[diag.Text]selector // such as a+1
+	unread    bool                   // lowering what nothing reads, only to check it: it may step off a dimension
 
 	mayLoop, loopsFailed bool
 	loop                 *looper    // set if this lowers loops
@@ -95,7 +96,7 @@ type lowerer struct {
 func newLowerer(s *scope, g *graph.Graph) *lowerer {
 	return &lowerer{
 		scope: s, g: g, parsed: map[diag.Text]*syntax.Expr{}, variables: map[variableKey]graph.Node{},
-		sums: map[sumKey]graph.Node{}, mentions: map[*syntax.Expr][]string{}, undefined: map[string]int{},
+		sums: map[sumKey]graph.Node{}, mentions: map[*syntax.Expr][]string{}, undefined: map[string]int{}, steps: map[diag.Text]selector{},
 	}
 }
 

@@ -21,9 +21,9 @@ type symbol struct {
 	dims    []*dimension
 	indices []string // as in its declaration, one for each of dims
 	size    int
-	first   int // the number of its first state or parameter
-	cells   []cell
-	faulty  bool // reported already, so its uses are not
+	first   int    // the number of its first state or parameter
+	cells   []cell // of each stratum, or one expression for all
+	faulty  bool   // reported already, so its uses are not
 }
 
 const variable graph.Kind = 0
@@ -35,6 +35,8 @@ type stratum struct {
 	flat   int
 }
 
+func (s *symbol) cell(flat int) cell { return s.cells[min(flat, len(s.cells)-1)] }
+
 // positions turns a stratum's number into a position along each dimension.
 func (s *symbol) positions(flat int) []int {
 	positions := make([]int, len(s.dims))
@@ -44,17 +46,26 @@ func (s *symbol) positions(flat int) []int {
 	return positions
 }
 
-func (s *symbol) stratumName(flat int) string {
-	if len(s.dims) == 0 {
-		return s.name
+func (s *symbol) stratumName(flat int) string { return string(s.appendName(nil, flat)) }
+
+func (s *symbol) appendName(name []byte, flat int) []byte {
+	name, separator := append(name, s.name...), byte('[')
+	for axis, d := range s.dims {
+		name, separator = append(append(name, separator), d.subscripts[flat/s.stride(axis)%len(d.labels)]...), ','
 	}
-	labels := make([]string, len(s.dims))
-	for axis, position := range s.positions(flat) {
-		if labels[axis] = s.dims[axis].labels[position]; strings.ContainsAny(labels[axis], ",[]") {
-			labels[axis] = `"` + labels[axis] + `"`
-		}
+	if len(s.dims) > 0 {
+		name = append(name, ']')
 	}
-	return s.name + "[" + strings.Join(labels, ",") + "]"
+	return name
+}
+
+// stride returns how far apart the strata along an axis are.
+func (s *symbol) stride(axis int) int {
+	stride := 1
+	for _, d := range s.dims[axis+1:] {
+		stride *= len(d.labels)
+	}
+	return stride
 }
 
 // bind gives the indices of the declaration their positions in one stratum.
@@ -116,6 +127,8 @@ func (l *lowerer) declare(definitions []tree.Definition, kind graph.Kind) {
 		}
 		if sym.faulty = sym.faulty || !l.affordValue(cost, sym.indices); sym.faulty {
 			sym.size = 0
+		} else if written.Value.Form == tree.Expression {
+			sym.cells = []cell{{Text: written.Value.At}}
 		} else {
 			sym.cells = l.spread(sym.name, written.Value, sym.dims, sym.indices)
 		}
@@ -139,25 +152,45 @@ func (l *lowerer) declareAxis(sym *symbol, subscript diag.Text) {
 }
 
 func (l *lowerer) defineQuantities(*tree.Spec) {
+	var counts [graph.State + 1]int
 	for _, sym := range l.order {
-		list := &l.model.States
-		switch sym.kind {
-		case variable:
-			continue
-		case graph.Param:
-			list = &l.model.Params
+		counts[sym.kind] += sym.size
+	}
+	l.model.Params, l.model.States = make([]model.Quantity, counts[graph.Param]), make([]model.Quantity, counts[graph.State])
+	for _, sym := range l.order {
+		if sym.kind != variable && sym.size > 0 {
+			l.define(sym)
 		}
-		bounds := l.bounds(sym.written)
-		for flat, value := range sym.cells {
-			q := model.Quantity{
-				Name: sym.stratumName(flat), Group: sym.name, Doc: sym.written.Doc.OneLine(), Range: bounds,
-				Symbol: sym.written.Symbol.OneLine(), Unit: sym.written.Unit.OneLine(),
-				Formula: l.value(value, valueContext(sym, sym.bind(flat))),
+	}
+}
+
+// define lowers an expression once for each choice of the indices that it mentions.
+func (l *lowerer) define(sym *symbol) {
+	var silent []int // the axes of the other indices
+	if at := sym.cells[0].Text; sym.written.Value.Form == tree.Expression && l.parse(at) != nil {
+		for axis, index := range sym.indices {
+			if !slices.Contains(l.mentioned(l.parse(at)), index) {
+				silent = append(silent, axis)
 			}
-			if v, known := l.g.Constant(q.Node); known && math.IsInf(v, 0) { // a NaN may stand for another fault
-				l.fail(value.Text, diag.BadValue, q.Name+" is infinite", "look for a division by zero")
-			}
-			*list = append(*list, q)
+		}
+	}
+	common := model.Quantity{Group: sym.name, Doc: sym.written.Doc.OneLine(), Range: l.bounds(sym.written), Symbol: sym.written.Symbol.OneLine(), Unit: sym.written.Unit.OneLine()}
+	var name []byte
+	for flat := range sym.size {
+		q, alike := l.model.Quantity(sym.kind, sym.first+flat), flat
+		name = sym.appendName(name[:0], flat)
+		*q = common
+		q.Name = string(name)
+		for _, axis := range silent {
+			alike -= flat / sym.stride(axis) % len(sym.dims[axis].labels) * sym.stride(axis)
+		}
+		if alike < flat {
+			q.Formula = l.model.Quantity(sym.kind, sym.first+alike).Formula
+			continue
+		}
+		q.Formula = l.value(sym.cell(flat), valueContext(sym, sym.bind(flat)))
+		if v, known := l.g.Constant(q.Node); known && math.IsInf(v, 0) { // a NaN may stand for another fault
+			l.fail(q.At, diag.BadValue, q.Name+" is infinite", "look for a division by zero")
 		}
 	}
 }
@@ -198,7 +231,7 @@ func (l *lowerer) variable(s stratum) graph.Node {
 	if n, done := l.variables[key]; done {
 		return n
 	}
-	value := s.symbol.cells[s.flat]
+	value := s.symbol.cell(s.flat)
 	if i := slices.Index(l.pending, s); i >= 0 {
 		var names []string
 		for _, member := range l.pending[i:] {
@@ -217,20 +250,19 @@ func (l *lowerer) variable(s stratum) graph.Node {
 func (l *lowerer) checkVariables(*tree.Spec) {
 	l.unread = true
 	for _, sym := range l.order {
-		if sym.kind == variable {
-			for flat := range sym.size {
-				n, read := l.variables[variableKey{stratum{sym, flat}, false}]
-				if !read {
-					if sym.written.Value.Form != tree.Expression || l.isSampled(sym.bind(flat)) {
-						l.variable(stratum{sym, flat})
-					}
-					continue
-				}
-				l.model.Variables = append(l.model.Variables, model.Quantity{
-					Name: sym.stratumName(flat), Group: sym.name, Doc: sym.written.Doc.OneLine(), Symbol: sym.written.Symbol.OneLine(),
-					Formula: model.Formula{Graph: l.g, Node: n, At: sym.cells[flat].Text},
-				})
+		for flat := 0; sym.kind == variable && flat < sym.size; flat++ {
+			if sym.written.Value.Form == tree.Expression && !l.isSampledStratum(sym, flat) {
+				continue
 			}
+			n, read := l.variables[variableKey{stratum{sym, flat}, false}]
+			if !read {
+				l.variable(stratum{sym, flat})
+				continue
+			}
+			l.model.Variables = append(l.model.Variables, model.Quantity{
+				Name: sym.stratumName(flat), Group: sym.name, Doc: sym.written.Doc.OneLine(), Symbol: sym.written.Symbol.OneLine(),
+				Formula: model.Formula{Graph: l.g, Node: n, At: sym.cell(flat).Text},
+			})
 		}
 	}
 	l.unread = false

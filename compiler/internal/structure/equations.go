@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"epirun/internal/diag"
+	"epirun/internal/digraph"
 	"epirun/internal/graph"
 	"epirun/internal/model"
 )
@@ -43,6 +44,7 @@ type matcher struct {
 	x, full *expander
 	values  *graph.Evaluator
 	flows   []model.Flow
+	isRead  []bool // by state
 }
 
 func (m *matcher) newEntry(t term, state int, at diag.Text) *entry {
@@ -122,8 +124,10 @@ func (m *matcher) match(group []*entry) {
 	}
 	// A counter of cases repeats a real inflow, which must get the outflow first.
 	if len(inflows) > 1 {
-		read := m.g.Inputs(graph.State, m.model.RHS...)
-		isCounter := func(e *entry) int { return int(graph.Truth(!slices.Contains(read, e.state))) }
+		if m.isRead == nil {
+			m.isRead = digraph.Set(len(m.model.States), m.g.Inputs(graph.State, m.model.RHS...))
+		}
+		isCounter := func(e *entry) int { return int(graph.Truth(!m.isRead[e.state])) }
 		slices.SortStableFunc(inflows, func(a, b *entry) int { return isCounter(a) - isCounter(b) })
 	}
 	for _, in := range inflows {

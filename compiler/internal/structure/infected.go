@@ -17,7 +17,11 @@ type cause struct {
 
 func (d *deriver) findInfected() {
 	if d.Infected = d.model.Infected; !d.model.ListedAt.Given() {
-		d.infer(d.causes())
+		if causes, ok := d.causes(); ok {
+			d.infer(causes)
+		} else {
+			d.Ambiguous = digraph.Members(slices.Repeat([]bool{true}, len(d.model.States)))
+		}
 	}
 	d.IsInfected = digraph.Set(len(d.model.States), d.Infected)
 	if d.model.ListedAt.Given() {
@@ -25,16 +29,20 @@ func (d *deriver) findInfected() {
 	}
 }
 
-func (d *deriver) causes() []cause {
-	causes := make([]cause, len(d.Flows))
+// causes reports false if that would take too long, as when each of many flows reads every state.
+func (d *deriver) causes() ([]cause, bool) {
+	const mostWork = 20_000_000
+	causes, work := make([]cause, len(d.Flows)), 0
 	for i, f := range d.Flows {
 		d.probe.zero(func(state int) bool { return !contains(f.From, state) })
 		c := cause{Flow: f, drivers: d.probe.drivers(f.Rate)}
 		c.contagious = len(c.drivers) > 0 && len(f.From) > 0 && d.probe.vanishes(f.Rate) || f.New
-		causes[i] = c
+		if causes[i], work = c, work+len(d.probe.values); work > mostWork {
+			return nil, false
+		}
 	}
 	d.findConsumedDrivers(causes)
-	return causes
+	return causes, true
 }
 
 // findConsumedDrivers reads T + V -> I as T -> I driven by V, the source that I
@@ -66,15 +74,6 @@ func (d *deriver) findConsumedDrivers(causes []cause) {
 
 func contains(shares []model.Share, state int) bool {
 	return slices.ContainsFunc(shares, func(s model.Share) bool { return s.State == state })
-}
-
-func anyIn(shares []model.Share, states []int) bool {
-	return slices.ContainsFunc(states, func(state int) bool { return contains(shares, state) })
-}
-
-// closesLoopIn reports whether states both drive the flow and are fed by it.
-func (c cause) closesLoopIn(states []int) bool {
-	return anyIn(c.To, states) && slices.ContainsFunc(c.drivers, func(driver int) bool { return slices.Contains(states, driver) })
 }
 
 // influence has an edge from x to y when x alone can make y grow. The source of
@@ -170,24 +169,31 @@ func (d *deriver) susceptibles(causes []cause, onlyBorn bool) []bool {
 
 func (d *deriver) inferWithout(causes []cause, skip []bool) {
 	var infected []int
-	var entries [][]cause // for each cycle, the contagious flows that enter it
-	for _, component := range d.influence(causes, skip).Components() {
-		var entering []cause
-		for _, c := range causes {
-			comesFromWithin := len(c.From) > 0 && !slices.ContainsFunc(c.From, func(s model.Share) bool { return !slices.Contains(component, s.State) })
-			if c.contagious && !comesFromWithin && c.closesLoopIn(component) {
-				entering = append(entering, c)
-			}
-		}
-		if len(entering) > 0 {
-			infected, entries = append(infected, component...), append(entries, entering)
+	components, componentOf := d.influence(causes, skip).Components(), make([]int, len(skip))
+	for k, component := range components {
+		for _, state := range component {
+			componentOf[state] = k
 		}
 	}
-	slices.Sort(infected)
+	entries := make([][]cause, len(components)) // for each cycle, the contagious flows that enter it
+	for _, c := range causes {
+		for _, to := range c.To {
+			k := componentOf[to.State]
+			comesFromWithin := len(c.From) > 0 && !slices.ContainsFunc(c.From, func(s model.Share) bool { return componentOf[s.State] != k })
+			if c.contagious && !comesFromWithin && slices.ContainsFunc(c.drivers, func(driver int) bool { return componentOf[driver] == k }) {
+				entries[k] = append(entries[k], c)
+			}
+		}
+	}
+	for state, k := range componentOf {
+		if entries[k] != nil {
+			infected = append(infected, state)
+		}
+	}
 	// If one cycle feeds only on another, as in a rumour model, either could be the disease.
 	for _, entering := range entries {
-		if !slices.ContainsFunc(entering, func(c cause) bool {
-			return len(c.From) == 0 || slices.ContainsFunc(c.From, func(s model.Share) bool { return !slices.Contains(infected, s.State) })
+		if entering != nil && !slices.ContainsFunc(entering, func(c cause) bool {
+			return len(c.From) == 0 || slices.ContainsFunc(c.From, func(s model.Share) bool { return entries[componentOf[s.State]] == nil })
 		}) {
 			d.Ambiguous = infected
 			return

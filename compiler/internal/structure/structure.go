@@ -24,8 +24,10 @@ func Derive(m *model.Model) *model.Structure {
 	d.Flows = slices.Concat(m.Flows, d.matchEquations())
 	d.findInfected()
 	d.splitInfections()
-	d.differentiate()
-	d.collectMonomials()
+	if len(m.States) <= model.MostDense {
+		d.differentiate()
+		d.collectMonomials()
+	}
 	d.findComplements()
 	return d.Structure
 }
@@ -58,7 +60,10 @@ func (d *deriver) splitInfections() {
 		if !d.involves(f.From, true) && !d.involves(f.To, true) {
 			continue
 		}
-		perHead := d.perHead(f)
+		var perHead []part
+		if len(d.model.States) <= model.MostPerHead {
+			perHead = d.perHead(f)
+		}
 		add := func(share model.Share, sign float64, vector []graph.Node, matrix *[]graph.Entry) {
 			row, infected := slices.BinarySearch(d.Infected, share.State)
 			if !infected {

@@ -130,7 +130,7 @@ func (b *builder) buildStep(p *program) *lane {
 	l.update(accepted, g.Op(graph.Max, g.Const(-26), logError))
 	l.next = append(l.next, g.Sub(stepsLeft, graph.One))
 	for _, peak := range b.peaks {
-		b.followPeak(l, peak, a, next, last, accepted)
+		b.followPeak(l, peak, a, next, stages, accepted)
 	}
 	l.next = append(append(l.next, floors...), g.Op(graph.Select, g.Op(graph.Less, graph.Zero, stepsLeft), landed, g.Const(hasFailed)))
 	return l
@@ -187,8 +187,9 @@ func (b *builder) tolerances(l *lane, a *ode.Attempt, smallest graph.Node) (next
 }
 
 // followPeak takes the top of the cubic that has the values and slopes at both ends of a step.
-func (b *builder) followPeak(l *lane, p peak, a ode.Attempt, next, last []graph.Node, accepted graph.Node) {
-	g := b.g
+// The dense output adds θ²(1 - θ)² times a number, for which one step of Newton's method allows.
+func (b *builder) followPeak(l *lane, p peak, a ode.Attempt, next []graph.Node, stages [][]graph.Node, accepted graph.Node) {
+	g, last := b.g, stages[len(stages)-1]
 	fma := func(x, y, z graph.Node) graph.Node { return g.Op(graph.MulAdd, x, y, z) }
 	before, after := p.value, g.Substitute([]graph.Node{p.value}, next, graph.Zero)[0]
 	rise, first, second := g.Sub(after, before), g.Mul(a.Step, a.Slope[p.state]), g.Mul(a.Step, last[p.state])
@@ -197,7 +198,10 @@ func (b *builder) followPeak(l *lane, p peak, a ode.Attempt, next, last []graph.
 	root := g.Op(graph.Sqrt, g.Op(graph.Abs, fma(g.Mul(first, cube), g.Const(-3), g.Mul(square, square))))
 	isHump := g.And(g.Op(graph.Less, graph.Zero, first), g.Op(graph.Less, second, graph.Zero))
 	share := g.Op(graph.Select, isHump, g.Op(graph.Div, first, g.Sub(root, square)), graph.One)
-	top := g.Op(graph.Select, isHump, fma(share, fma(share, fma(share, cube, square), first), before), after)
+	arch := g.Mul(share, g.Sub(graph.One, share))
+	lift := g.Mul(arch, a.Quartic(g, ode.DormandPrince, stages, p.state))
+	top := g.Op(graph.Select, isHump, fma(arch, lift, fma(share, fma(share, fma(share, cube, square), first), before)), after)
+	share = g.Op(graph.Min, graph.One, g.Op(graph.Max, graph.Zero, g.Add(share, g.Op(graph.DivZero, g.Mul(lift, fma(share, g.Const(-2), graph.One)), root))))
 	time := g.Op(graph.Select, isHump, fma(share, a.Step, a.Time), a.End)
 	// A top that is NaN replaces both, and then nothing replaces them.
 	best, lost := g.Input(graph.State, len(l.next)), g.Sub(top, top)

@@ -145,6 +145,15 @@ func (a Attempt) Build(g *graph.Graph, rhs []graph.Node, method *Method) (next [
 	return next, stages, squaredNorm(g, squares)
 }
 
+// Quartic returns the coefficient of θ⁴ in the dense output of a state.
+func (a Attempt) Quartic(g *graph.Graph, method *Method, stages [][]graph.Node, state int) graph.Node {
+	var weights []float64
+	for _, p := range method.dense {
+		weights = append(weights, p[3])
+	}
+	return a.combine(g, graph.Zero, weights, stages, state)
+}
+
 // combine has the step in the weights, so that only one multiply-add waits for the latest stage.
 func (a Attempt) combine(g *graph.Graph, base graph.Node, weights []float64, stages [][]graph.Node, i int) graph.Node {
 	for j, weight := range weights {

@@ -74,7 +74,7 @@ func (s *staged) stage(j int) int {
 
 // compileLoop builds a loop over the buffer. One output goes to a second array; more are carried.
 func (s *staged) compileLoop(backend kernel.Backend, scalars int, build func(g *graph.Graph, a Attempt, stages [][]graph.Node, next graph.Node) []graph.Node) *kernel.VectorProgram {
-	g, shape := graph.New(), kernel.VectorShape{States: scalars}
+	g, shape := graph.New(), kernel.VectorShape{States: scalars, Copies: 2}
 	load := func(offset int) []graph.Node {
 		shape.Loads = append(shape.Loads, kernel.Stream{Offset: offset})
 		return []graph.Node{g.Input(graph.Extra, len(shape.Loads)-1)}
@@ -116,6 +116,8 @@ func (r *stagedRun) Bind(params []float64) { r.slopes.Bind(params) }
 // Run judges a step by its worst state, so that the others cannot average it away.
 func (r *stagedRun) Run(t float64) {
 	extras, next := r.buffer[r.atol-inATol:], r.buffer[r.next:]
+	clear(r.buffer[r.next-gap : r.next]) // a failed attempt leaves NaN on both sides of the state
+	clear(next[r.n:][:gap])
 	for k, m := range r.combiners {
 		kernel.Fill(m.States, extras[inStep])
 		m.Loop(r.n, r.buffer, next)

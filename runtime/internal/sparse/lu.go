@@ -75,7 +75,9 @@ func (p *Pattern) NewLU() *LU {
 }
 
 // Factor factors I - c J, where J has the given entries. It reports false at a zero pivot.
-func (f *LU) Factor(c float64, entries []float64) bool {
+func (f *LU) Factor(c float64, entries []float64) bool { return f.factor(1, c, entries) }
+
+func (f *LU) factor(identity, c float64, entries []float64) bool {
 	clear(f.values)
 	for k, place := range f.places {
 		f.values[place] -= c * entries[k]
@@ -87,7 +89,7 @@ func (f *LU) Factor(c float64, entries []float64) bool {
 		for k, j := range columns {
 			work[j] = values[k]
 		}
-		work[i]++
+		work[i] += identity
 		for _, j := range columns[:diagonal-from] {
 			multiplier := work[j] * f.values[f.diagonal[j]]
 			if work[j] = multiplier; multiplier == 0 {

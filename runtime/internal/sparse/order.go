@@ -14,15 +14,21 @@ func minimumDegree(n int, entries []Position) []int32 {
 			neighbours[e.Row], neighbours[e.Column] = append(neighbours[e.Row], int32(e.Column)), append(neighbours[e.Column], int32(e.Row))
 		}
 	}
-	queue := &byDegree{}
+	// A vertex with very many neighbours goes last in any case, and keeping its list would be slow.
+	order, gone, last := make([]int32, 0, n), make([]bool, n), []int32(nil)
 	for v := range neighbours {
 		slices.Sort(neighbours[v])
-		neighbours[v] = slices.Compact(neighbours[v])
+		if neighbours[v] = slices.Compact(neighbours[v]); len(neighbours[v])*len(neighbours[v]) > 25*n {
+			gone[v], last = true, append(last, int32(v))
+		}
+	}
+	queue := &byDegree{}
+	for v := range neighbours {
+		neighbours[v] = slices.DeleteFunc(neighbours[v], func(other int32) bool { return gone[other] })
 		heap.Push(queue, vertex{int32(v), len(neighbours[v])})
 	}
-	order, gone := make([]int32, 0, n), make([]bool, n)
 	var merged []int32
-	for len(order) < n {
+	for len(order)+len(last) < n {
 		next := heap.Pop(queue).(vertex)
 		if gone[next.number] || next.degree != len(neighbours[next.number]) {
 			continue // a later entry has its present degree
@@ -35,7 +41,7 @@ func minimumDegree(n int, entries []Position) []int32 {
 		}
 		neighbours[next.number] = nil
 	}
-	return order
+	return append(order, last...)
 }
 
 // union merges two sorted lists, and leaves two members out.

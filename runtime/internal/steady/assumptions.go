@@ -15,7 +15,7 @@ import (
 // and their conclusion that R0 - 1 has the sign of the growth rate of infection.
 func (p *Problem) Assumptions() ([]model.Assumption, error) {
 	generation, err := p.NextGeneration()
-	if err != nil {
+	if err != nil || p.isLarge() {
 		return nil, err
 	}
 	free, err := p.DiseaseFree()

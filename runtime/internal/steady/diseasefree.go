@@ -48,22 +48,15 @@ func (p *Problem) findDiseaseFree() (*Equilibrium, error) {
 	if err := p.applyGiven(start, held); err != nil {
 		return nil, err
 	}
-	present := make([]bool, p.n)
-	for i, v := range start {
-		present[i] = v != 0
-	}
-	f := p.newFace(p.closure(present, isInfected), held)
-	s := p.newSolver(f, start)
 	e := &Equilibrium{State: slices.Clone(start), Origin: Settled, problem: p}
-	settled := s.settle(e.State, 2000)
+	unsettled, isContinuum, settled := p.settleFree(e.State, start, held, routes)
 	switch {
 	case p.ctx.Err() != nil:
 		return nil, p.ctx.Err()
 	case settled && routes.emptied(start, e.State):
 		e.State, e.Origin, e.asStarted = start, Cleared, true
 	case settled:
-		e.Unsettled = p.fillSinks(f, e.State, start)
-		if len(f.totals) > 0 && p.hasInfection() {
+		if e.Unsettled = unsettled; isContinuum && p.hasInfection() {
 			e.Origin = Returned
 		}
 	default:
@@ -83,6 +76,23 @@ func (p *Problem) findDiseaseFree() (*Equilibrium, error) {
 		e.Moving = true
 	}
 	return e, nil
+}
+
+// settleFree brings x to rest without infection.
+func (p *Problem) settleFree(x, start []float64, held []bool, r *routes) (unsettled []int, isContinuum, settled bool) {
+	if p.isLarge() {
+		unsettled, settled = p.settleLarge(x, held)
+		return unsettled, !slices.Contains(r.fed, true), settled
+	}
+	present := make([]bool, p.n)
+	for i, v := range start {
+		present[i] = v != 0
+	}
+	f := p.newFace(p.closure(present, p.structure.IsInfected), held)
+	if !p.newSolver(f, start).settle(x, 2000) {
+		return nil, false, false
+	}
+	return p.fillSinks(f, x, start), len(f.totals) > 0, true
 }
 
 // applyGiven writes the spec's dfe into start. Its names mean their initial values.

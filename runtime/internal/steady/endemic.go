@@ -9,6 +9,7 @@ import (
 
 	"epirun/internal/digraph"
 	"epirun/internal/graph"
+	"epirun/internal/model"
 )
 
 // Others returns the feasible equilibria other than the disease-free state: the
@@ -57,8 +58,8 @@ type search struct {
 }
 
 func (p *Problem) search() ([]*Equilibrium, error) {
-	if p.n > maxEndemicStates {
-		return nil, undetermined(fmt.Sprintf("with %d states, the model is too large to search for endemic equilibria", p.n), fmt.Sprintf("the limit is %d; simulate it for a long time instead", maxEndemicStates))
+	if p.isLarge() {
+		return nil, undetermined(fmt.Sprintf("with %d states, the model is too large to search for endemic equilibria", p.n), fmt.Sprintf("the limit is %d; simulate it for a long time instead", model.MostDense))
 	}
 	s := p.newSearch()
 	for _, present := range s.faces() {

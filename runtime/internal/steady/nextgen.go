@@ -1,6 +1,7 @@
 package steady
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -11,13 +12,14 @@ import (
 
 	"epirun/internal/digraph"
 	"epirun/internal/graph"
+	"epirun/internal/model"
 )
 
 // NextGeneration is R0 with its working (van den Driessche and Watmough 2002).
 type NextGeneration struct {
 	R0       float64
-	Infected []int // those that an infection can reach
-	F, V     [][]float64
+	Infected []int       // those that an infection can reach
+	F, V     [][]float64 // nil for a large model
 }
 
 // NextGeneration returns the spectral radius of F V⁻¹ at the disease-free state.
@@ -35,6 +37,9 @@ func (p *Problem) findNextGeneration() (*NextGeneration, error) {
 	}
 	if !free.Feasible() {
 		return nil, missing("without infection, the model settles with a negative compartment", "make each flow out of a compartment vanish when it is empty")
+	}
+	if p.isLarge() {
+		return p.largeNextGeneration(free.State)
 	}
 	s, m := p.structure, len(p.structure.Infected)
 	f, v := mat.NewDense(m, m, nil), mat.NewDense(m, m, nil)
@@ -67,6 +72,9 @@ func (p *Problem) checkInfection() error {
 // Rt returns the reproduction number at a state, with F and V taken per head.
 func (p *Problem) Rt(t float64, x, params []float64) (float64, error) {
 	s, m := p.structure, len(p.structure.Infected)
+	if p.n > model.MostPerHead {
+		return 0, undetermined(fmt.Sprintf("with %d states, the model is too large for Rt", p.n), fmt.Sprintf("the limit is %d; R0 has none", model.MostPerHead))
+	}
 	if p.perHead == nil {
 		if err := p.checkInfection(); err != nil {
 			return 0, err
@@ -125,7 +133,7 @@ func (p *Problem) generationRadius(f, v *mat.Dense) (float64, []int, error) {
 	var first []int
 	for k, row := range kept {
 		if duration := right.At(k, size); !regular || !(duration > 0 && duration*exits < 1e14) {
-			return 0, nil, missing("some infections never end, so one case causes others without limit", "give each infected compartment a term of its own for recovery or death, as in beta*I - gamma*I; write births of infected under `flows`, with `new: true`")
+			return 0, nil, errEndless
 		}
 		if receives[row] {
 			first = append(first, k)
@@ -143,6 +151,8 @@ func (p *Problem) generationRadius(f, v *mat.Dense) (float64, []int, error) {
 	}
 	return radius, reached, nil
 }
+
+var errEndless = missing("some infections never end, so one case causes others without limit", "give each infected compartment a term of its own for recovery or death, as in beta*I - gamma*I; write births of infected under `flows`, with `new: true`")
 
 // checkSigns tests what the method assumes: F has no negative entry, and V no
 // positive one off its diagonal.

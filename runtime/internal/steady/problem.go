@@ -6,7 +6,6 @@ package steady
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -17,12 +16,6 @@ import (
 	"epirun/internal/graph"
 	"epirun/internal/kernel"
 	"epirun/internal/model"
-)
-
-// Dense linear algebra sets these limits.
-const (
-	maxStates        = 2500
-	maxEndemicStates = 600
 )
 
 // Options says how to compute.
@@ -76,14 +69,18 @@ func (m *memo[T]) get(compute func() (T, error)) (T, error) {
 // unless the context has ended.
 func New(ctx context.Context, m *model.Model, values model.Values, options Options) (*Problem, error) {
 	n := len(m.States)
-	if n > maxStates {
-		return nil, undetermined(fmt.Sprintf("with %d states, the model is too large to analyse", n), fmt.Sprintf("the limit is %d; it can still be simulated", maxStates))
+	m, err := m.Whole()
+	if err != nil {
+		return nil, errTooCoupled
 	}
 	s := m.Structure()
 	if len(s.Ambiguous) > 0 {
 		return nil, missing("it is unclear which of "+diag.Join(m.StateNames(s.Ambiguous))+" are infected", "list them, as in `infected: [I]`, or write `infected: []` if there is no infection")
 	}
-	p := &Problem{ctx: ctx, model: m, structure: s, values: values, options: options, n: n, jacobian: mat.NewDense(n, n, nil)}
+	p := &Problem{ctx: ctx, model: m, structure: s, values: values, options: options, n: n}
+	if p.isLarge() { // its machines run a few times each
+		p.options.Backend = kernel.Portable
+	}
 	p.rhs = p.function("rhs", m.RHS, s.Jacobian, digraph.Members(slices.Repeat([]bool{true}, n)))
 	for _, v := range values.Initial {
 		p.scale = max(p.scale, math.Abs(v))
@@ -91,10 +88,17 @@ func New(ctx context.Context, m *model.Model, values model.Values, options Optio
 	if p.scale == 0 {
 		p.scale = 1
 	}
+	if p.isLarge() {
+		p.isSink = complement(digraph.Set(n, slices.Concat(s.Infected, s.Graph.Inputs(graph.State, m.RHS...))))
+		return p, nil
+	}
+	p.jacobian = mat.NewDense(n, n, nil)
 	p.findSinks()
 	p.whole = p.newFace(slices.Repeat([]bool{true}, n), nil)
 	return p, nil
 }
+
+func (p *Problem) isLarge() bool { return p.n > model.MostDense }
 
 func missing(reason, remedy string) error {
 	return diag.Diagnostic{Code: diag.DoesNotExist, Message: reason, Remedy: remedy}

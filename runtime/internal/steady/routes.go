@@ -78,7 +78,7 @@ func (r *routes) findHomes(reachedFromInfected []bool) {
 
 // nearest returns the members of set that are fewest flows upstream of a state.
 func (r *routes) nearest(state int, set []bool) (found []int) {
-	seen := digraph.Set(r.n, []int{state})
+	seen := map[int]bool{state: true}
 	for level := []int{state}; len(level) > 0 && len(found) == 0; {
 		var next []int
 		for _, i := range level {

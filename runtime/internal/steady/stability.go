@@ -21,6 +21,7 @@ type Stability struct {
 	// rounding is exactly zero.
 	Eigenvalues []complex128
 	Continuum   bool
+	IsPartial   bool // of a large model: there is no Jacobian, and only the leading eigenvalue of the infected states
 
 	states  []int      // that are judged
 	reduced *mat.Dense // their Jacobian, with the totals removed
@@ -45,9 +46,11 @@ func (s *Stability) Verdict() string {
 	return [...]string{"stable", "marginal", "unstable"}[1+cmp.Compare(s.Growth(), 0)]
 }
 
-// Type returns "non-hyperbolic", "saddle", "focus" or "node".
+// Type returns "non-hyperbolic", "saddle", "focus" or "node", or "" if it is partial.
 func (s *Stability) Type() string {
 	switch {
+	case s.IsPartial:
+		return ""
 	case s.Growth() == 0 || slices.ContainsFunc(s.Eigenvalues, func(v complex128) bool { return real(v) == 0 }):
 		return "non-hyperbolic"
 	case s.Growth() > 0 && real(s.Eigenvalues[len(s.Eigenvalues)-1]) < 0:
@@ -63,6 +66,9 @@ func (e *Equilibrium) Stability() (*Stability, error) { return e.stability.get(e
 
 func (e *Equilibrium) linearise() (*Stability, error) {
 	p := e.problem
+	if p.isLarge() {
+		return p.largeStability(e.State)
+	}
 	s := &Stability{Jacobian: mat.NewDense(p.n, p.n, nil)}
 	p.rhs.jacobian(e.State, s.Jacobian)
 	if e.Origin == Searched && !e.Endemic && slices.Contains(e.State, 0) && !p.isSmooth(e.State, s.Jacobian) {

@@ -183,8 +183,11 @@ type Total struct {
 }
 
 // Totals returns a basis of the conserved totals. Where some add up to a plain
-// count of people, that count takes the place of the first of them.
+// count of people, that count takes the place of the first of them. A large model is not searched.
 func (p *Problem) Totals() []Total {
+	if p.isLarge() {
+		return nil
+	}
 	basis := slices.Concat(p.whole.totals, p.whole.sinks)
 	sharing := make(digraph.Graph, len(basis))
 	for i := range p.n {

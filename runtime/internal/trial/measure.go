@@ -249,6 +249,9 @@ func (e *evaluation) analytic(call model.Call) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	if call.Kind == model.Spiral && stability.IsPartial {
+		return 0, diag.Diagnostic{Code: diag.Undetermined, Message: "of a model this large, only the leading eigenvalue is computed", Remedy: "use fewer strata"}
+	}
 	if call.Kind == model.Spiral {
 		return graph.Truth(stability.Spiral()), nil
 	}

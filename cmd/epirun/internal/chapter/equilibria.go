@@ -129,7 +129,11 @@ func polynomial(coefficients []string, unknown string) string {
 
 func (w *writer) stability(index int, e runtime.Equilibrium) {
 	name := w.EquilibriumName(index)
-	w.subsection(strings.ToUpper(name[:1]) + name[1:] + ": " + e.Stability + " " + e.Type)
+	w.subsection(strings.ToUpper(name[:1]) + name[1:] + ": " + strings.TrimSpace(e.Stability+" "+e.Type))
+	if e.Jacobian == nil {
+		w.say("The leading eigenvalue of the infected states is $. The model is too large to find the others.", study.Complex(e.Eigenvalues[0]))
+		return
+	}
 	if len(e.State) <= 8 || !w.withFigures && len(e.State) <= largestMatrix {
 		w.matrix("J", w.Compiled.States(), numerals(e.Jacobian), nil)
 	}

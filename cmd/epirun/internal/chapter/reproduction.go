@@ -50,6 +50,10 @@ func (w *writer) reproduction() {
 
 func (w *writer) generationMatrices() {
 	f, r := w.Working.Formulas, w.R0
+	if len(r.Infected) > 0 && r.F == nil {
+		w.add(prose(fmt.Sprintf("Each matrix has %d rows, so R0 was found by sparse iteration.", len(r.Infected))))
+		return
+	}
 	if len(r.Infected) > largestMatrix {
 		w.add(prose(fmt.Sprintf("Each matrix has %d rows. The JSON gives them.", len(r.Infected))))
 		return

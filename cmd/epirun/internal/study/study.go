@@ -45,7 +45,11 @@ type Case struct {
 type Course struct{ Start, Peak, PeakTime, Final float64 }
 
 func of(m *compiler.Model, options runtime.Options) *Study {
-	return &Study{Compiled: m, Model: (*model.Sealed)(m).Open(), Options: options}
+	s := &Study{Compiled: m, Model: (*model.Sealed)(m).Open(), Options: options}
+	if whole, err := s.Model.Whole(); err == nil { // or else the analysis says that it is too large
+		s.Model = whole
+	}
+	return s
 }
 
 // Analyze returns a study that holds only an analysis.
@@ -140,11 +144,14 @@ func (s *Study) analyzeCase(ctx context.Context, o runtime.Options) (c Case, err
 
 // hasBirths reports whether people come from outside to a state from which they can be infected.
 func (s *Study) hasBirths() bool {
-	flows := s.Model.Structure().Flows
+	flows, isSource, hasOutsideSource := s.Model.Structure().Flows, make([]bool, len(s.Model.States)), false
+	for _, f := range flows {
+		if hasOutsideSource = hasOutsideSource || f.New && len(f.From) == 0; f.New && len(f.From) > 0 {
+			isSource[f.From[0].State] = true
+		}
+	}
 	return slices.ContainsFunc(flows, func(birth model.Flow) bool {
-		return len(birth.From) == 0 && len(birth.To) > 0 && slices.ContainsFunc(flows, func(f model.Flow) bool {
-			return f.New && (len(f.From) == 0 || f.From[0].State == birth.To[0].State)
-		}) && !birth.New
+		return len(birth.From) == 0 && len(birth.To) > 0 && !birth.New && (hasOutsideSource || isSource[birth.To[0].State])
 	})
 }
 
@@ -153,8 +160,8 @@ func (s *Study) runCase(ctx context.Context, o runtime.Options, withTable bool) 
 		return c, err
 	}
 	if withTable {
-		const samples = 400
-		span := s.Span(o.Scenario)
+		const mostCells = 4_000_000
+		span, samples := s.Span(o.Scenario), float64(min(400, max(20, mostCells/len(s.Model.States))))
 		o.Step = (span.Stop - span.Start) / samples
 		s.Table, c.Err = runtime.Simulate(ctx, s.Compiled, nil, o)
 	}
