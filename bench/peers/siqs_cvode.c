@@ -1,9 +1,9 @@
-// Usage: siqs_cvode RUNS. It prints beta and I[1] at t = 50, by CVODE's Adams method.
+// Usage: siqs_cvode RUNS. It prints beta and I[1] at t = 50, by CVODE's BDF, its fastest here.
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
+#include <sunlinsol/sunlinsol_dense.h>
 
 #include "siqs_model.c"
 
@@ -18,11 +18,11 @@ int main(int count, char **words) {
   SUNContext context;
   SUNContext_Create(NULL, &context);
   N_Vector y = N_VNew_Serial(6, context);
-  void *solver = CVodeCreate(CV_ADAMS, context);
+  void *solver = CVodeCreate(CV_BDF, context);
   CVodeInit(solver, slope, 0, y);
   CVodeSStolerances(solver, 1e-8, 1e-10);
-  CVodeSetMaxNumSteps(solver, 100000);
-  CVodeSetNonlinearSolver(solver, SUNNonlinSol_FixedPoint(y, 0, context));
+  SUNMatrix matrix = SUNDenseMatrix(6, 6, context);
+  CVodeSetLinearSolver(solver, SUNLinSol_Dense(y, matrix, context), matrix);
   for (long k = 0; k < runs; k++) {
     double reached;
     beta = 0.5 + 2.5 * k / (runs - 1);
