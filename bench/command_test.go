@@ -1,8 +1,8 @@
 package bench
 
 import (
-	"path/filepath"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"

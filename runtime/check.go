@@ -52,8 +52,10 @@ type Value struct {
 const randomPoints = 200
 
 // Check evaluates the spec's checks, and returns their results in order. The
-// options' scenario serves the checks that name none.
+// options' scenario serves the checks that name none. Claims are about the
+// differential equations, also where the solver is stochastic.
 func Check(ctx context.Context, m *compiler.Model, options Options) ([]CheckResult, error) {
+	options = options.Deterministic(m)
 	c := &checker{model: open(m), options: options}
 	if _, err := options.setting(c.model, options.Scenario, nil); err != nil {
 		return nil, err

@@ -37,6 +37,7 @@ type Field struct {
 
 // Phase returns the phase portrait in the named states.
 func Phase(ctx context.Context, m *compiler.Model, axes []string, options Options) (*Portrait, error) {
+	options = options.Deterministic(m)
 	t, err := options.trial(ctx, open(m))
 	if err != nil {
 		return nil, err

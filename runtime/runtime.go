@@ -1,9 +1,10 @@
 // Package runtime runs and analyses a compiled model.
 //
 // This stage does all that needs numbers. There is one function for each job:
-// Simulate, Analyze, Examine, Bifurcate, Phase, Eval, Check, NewSweep and Sensitivity.
-// Each takes a context and options, returns values, and prints nothing. An error is a spec.Diagnostics, unless the context
-// has ended; IsNumerical tells a failure of the numerics from faulty input.
+// Simulate, SimulateRuns, Summarize, EarlyExtinction, Analyze, Examine, Bifurcate, Phase,
+// Eval, Check, NewSweep, Sensitivity and Fit. Each takes a context and options, returns
+// values, and prints nothing. An error is a spec.Diagnostics, unless the context has
+// ended; IsNumerical tells a failure of the numerics from faulty input.
 package runtime
 
 import (
@@ -30,15 +31,17 @@ type Options struct {
 	Step        float64  // between output rows; 0 means the spec's, or else a round number
 	Width       float64  // of a column incidence(flow); 0 means the time since the row before
 
-	Solver         string  // "auto", "rk45", "rk4" or "stiff"; "" means the spec's
+	Solver         string  // "auto", "rk45", "rk4", "stiff", "gillespie" or "binomial"; "" means the spec's
 	Dt, RTol, ATol float64 // 0 means the spec's, or else the default
 
 	Jacobian string // "exact" or "fd"; "" means "exact"
 	Backend  string // "native" or "portable"; "" means native where the machine allows it
 	Lanes    int    // the most runs in one vector register: 1, 4 or 8; 0 means as many as the machine has
 
-	Seed uint64 // for samples, and the random points of `for: all`
-	Jobs int    // the most goroutines to use; 0 means one for each processor
+	Runs     int    // of a stochastic solver; 0 means one
+	FirstRun int    // the number of the first, on which with the seed alone a run depends; 0 means 1
+	Seed     uint64 // for stochastic runs, samples, fits, and the random points of `for: all`
+	Jobs     int    // the most goroutines to use; 0 means one for each processor
 
 	// Warn, if not nil, gets each warning, on the caller's goroutine.
 	Warn func(spec.Diagnostic)
@@ -115,6 +118,8 @@ func (o *Options) validate() error {
 	positive("rtol", o.RTol)
 	positive("atol", o.ATol)
 	positive("jobs", float64(o.Jobs))
+	positive("runs", float64(o.Runs))
+	positive("the first run", float64(o.FirstRun))
 	return faults.Err()
 }
 
@@ -128,15 +133,16 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 		return s, diag.List{*fault}
 	}
 	scenario := &m.Scenarios[number]
-	s = trial.Setting{Values: m.Base, Time: scenario.Time, Events: scenario.Events, FiniteDifferences: o.Jacobian == "fd", Solver: model.Solver{
+	s = trial.Setting{Values: m.Base, Time: scenario.Time, Events: scenario.Events, FiniteDifferences: o.Jacobian == "fd", Seed: o.Seed, Run: max(1, o.FirstRun), Solver: model.Solver{
 		Method: cmp.Or(o.Solver, m.Solver.Method), Dt: cmp.Or(o.Dt, m.Solver.Dt),
 		RTol: cmp.Or(o.RTol, m.Solver.RTol), ATol: cmp.Or(o.ATol, m.Solver.ATol),
 	}}
-	if o.Backend == "portable" {
+	switch {
+	case o.Backend == "portable":
 		s.Backend = kernel.Portable
-	} else if o.Lanes == 1 {
+	case o.Lanes == 1:
 		s.Backend = kernel.OneLane
-	} else if o.Lanes == 4 {
+	case o.Lanes == 4:
 		s.Backend = kernel.FourLanes
 	}
 	s.Time.Start, s.Time.Stop = *cmp.Or(o.Start, &scenario.Time.Start), *cmp.Or(o.Stop, &scenario.Time.Stop)
@@ -144,8 +150,11 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 	if fault := s.Time.CheckSpan(); fault != nil {
 		return s, diag.List{*fault}
 	}
-	if o.Dt != 0 && s.Solver.Method != "rk4" {
-		return s, diag.List{{Code: diag.BadOption, Message: "dt is the step of rk4, and this solver chooses its own", Remedy: "add --solver rk4, or use --step to space the output rows"}}
+	if (o.Runs != 0 || o.FirstRun != 0) && !s.IsStochastic() {
+		return s, needsChance("a number of runs")
+	}
+	if o.Dt != 0 && s.Solver.Method != "rk4" && s.Solver.Method != "binomial" {
+		return s, diag.List{{Code: diag.BadOption, Message: "dt is the step of rk4 and binomial, and this solver chooses its own", Remedy: "add --solver rk4 or binomial, or use --step to space the output rows"}}
 	}
 	var set []model.Override
 	if len(o.Set) > 0 {
@@ -161,6 +170,20 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 	return s, err
 }
 
+// IsStochastic reports whether a model's runs are random under these options.
+func (o *Options) IsStochastic(m *compiler.Model) bool {
+	return model.IsStochastic(cmp.Or(o.Solver, open(m).Solver.Method))
+}
+
+// Deterministic returns the options with the default solver in place of a stochastic one.
+func (o *Options) Deterministic(m *compiler.Model) Options {
+	d := *o
+	if o.IsStochastic(m) {
+		d.Solver, d.Dt, d.Runs, d.FirstRun = "auto", 0, 0, 0
+	}
+	return d
+}
+
 func (o *Options) trial(ctx context.Context, m *model.Model) (*trial.Trial, error) {
 	o.lint(m)
 	s, err := o.setting(m, o.Scenario, nil)
@@ -168,7 +191,7 @@ func (o *Options) trial(ctx context.Context, m *model.Model) (*trial.Trial, erro
 }
 
 // Eval returns the value of each measure, such as "R0" or "peak(I)/N". True and
-// false are 1 and 0.
+// false are 1 and 0. With a stochastic solver it is the mean over options.Runs.
 func Eval(ctx context.Context, m *compiler.Model, measures []string, options Options) ([]float64, error) {
 	t, err := options.trial(ctx, open(m))
 	if err != nil {
@@ -178,12 +201,37 @@ func Eval(ctx context.Context, m *compiler.Model, measures []string, options Opt
 	if err != nil {
 		return nil, err
 	}
-	defer func() { options.warn(t.Model, t.Warnings) }()
-	values := make([]float64, len(compiled))
-	for i, measure := range compiled {
-		if values[i], _, err = t.Evaluate(measure); err != nil {
-			return nil, public(err)
+	evaluate := func(t *trial.Trial) (values []float64, err error) {
+		values = make([]float64, len(compiled))
+		for i, measure := range compiled {
+			if values[i], _, err = t.Evaluate(measure); err != nil {
+				return nil, public(err)
+			}
+		}
+		return values, nil
+	}
+	if options.Runs <= 1 {
+		defer func() { options.warn(t.Model, t.Warnings) }()
+		return evaluate(t)
+	}
+	// Summing differences from the first run keeps exact what is the same in all.
+	first, means := []float64(nil), make([]float64, len(compiled))
+	err = repeat(ctx, t, &options, 1+len(compiled), evaluate, func(_ int, values []float64) error {
+		if first == nil {
+			first = values
+		}
+		for i, v := range values {
+			means[i] += v - first[i]
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i, sum := range means {
+		if means[i] = first[i]; sum != 0 {
+			means[i] = (sum + first[i]*float64(options.Runs)) / float64(options.Runs)
 		}
 	}
-	return values, nil
+	return means, nil
 }

@@ -60,6 +60,8 @@ func Sensitivity(ctx context.Context, m *compiler.Model, q Question, options Opt
 		return nil, bad("there is no method called "+q.Method, diag.Choose(q.Method, "methods", methods))
 	case q.Measure == "":
 		return nil, bad("there is nothing to measure", "add a measure, as in --measure 'peak(I)'")
+	case options.IsStochastic(m):
+		return nil, bad("sensitivity needs a measure that is the same in every run, and this solver is stochastic", "add --solver auto, or use `epirun sweep` with --runs")
 	case q.Method == "elasticity":
 		return elasticities(ctx, open(m), q, options)
 	case len(q.Vary) == 0:

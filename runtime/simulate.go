@@ -10,6 +10,7 @@ import (
 	"epirun/compiler"
 	"epirun/internal/diag"
 	"epirun/internal/model"
+	"epirun/runtime/internal/trial"
 )
 
 // Table is a run at its output times.
@@ -22,33 +23,55 @@ type Table struct {
 
 const maxCells = 100_000_000
 
-// Simulate runs the model. The table has the given columns, which are
-// expressions such as "sum(I)" or "Rt", or every state if there are none.
+// Simulate runs the model. The table has the given columns, which are expressions such as
+// "sum(I)" or "Rt", or every state if there are none. A stochastic solver does one run.
 func Simulate(ctx context.Context, m *compiler.Model, columns []string, options Options) (*Table, error) {
+	s, err := newSimulation(ctx, m, columns, &options)
+	if err != nil {
+		return nil, err
+	}
+	table, err := s.run(s.trial)
+	if options.warn(s.trial.Model, s.trial.Warnings); err != nil {
+		return nil, public(err)
+	}
+	return table, nil
+}
+
+// simulation is what the runs of one call share. Its table has no rows.
+type simulation struct {
+	Table
+	trial    *trial.Trial
+	measures []*model.Measure
+	width    float64
+}
+
+func newSimulation(ctx context.Context, m *compiler.Model, columns []string, options *Options) (*simulation, error) {
 	t, err := options.trial(ctx, open(m))
 	if err != nil {
 		return nil, err
 	}
-	table := &Table{Columns: slices.Clone(columns)}
-	var compiled []*model.Measure
+	s := &simulation{Table: Table{Columns: slices.Clone(columns)}, trial: t, width: options.Width}
 	if len(columns) == 0 {
-		table.Columns = m.States()
-	} else if compiled, err = t.Model.Language.Measures(arguments("--column", columns)); err != nil {
+		s.Columns = m.States()
+	} else if s.measures, err = t.Model.Language.Measures(arguments("--column", columns)); err != nil {
 		return nil, err
 	}
-	width := len(table.Columns)
-	if table.Times, err = outputTimes(t.Model, t.Time, maxCells/(width+8)); err != nil {
-		return nil, err
+	s.Times, err = outputTimes(t.Model, t.Time, maxCells/(len(s.Columns)+8))
+	for k := 0; t.Model.Calendar != nil && k < len(s.Times); k++ {
+		s.Dates = append(s.Dates, t.Model.Calendar.Date(s.Times[k]))
 	}
-	for k := 0; t.Model.Calendar != nil && k < len(table.Times); k++ {
-		table.Dates = append(table.Dates, t.Model.Calendar.Date(table.Times[k]))
-	}
-	table.Rows = slices.AppendSeq(make([][]float64, 0, len(table.Times)), slices.Chunk(make([]float64, width*len(table.Times)), width))
-	err = t.Sample(table.Times, compiled, table.Rows, options.Width)
-	if options.warn(t.Model, t.Warnings); err != nil {
-		return nil, public(err)
-	}
-	return table, nil
+	return s, err
+}
+
+func (s *simulation) run(t *trial.Trial) (*Table, error) {
+	table := s.blank()
+	return table, t.Sample(table.Times, s.measures, table.Rows, s.width)
+}
+
+// blank returns a table with the same columns and times, and zeros in its rows.
+func (t *Table) blank() *Table {
+	width := len(t.Columns)
+	return &Table{t.Columns, t.Times, t.Dates, slices.AppendSeq(make([][]float64, 0, len(t.Times)), slices.Chunk(make([]float64, width*len(t.Times)), width))}
 }
 
 func outputTimes(m *model.Model, span model.Time, mostRows int) ([]float64, error) {

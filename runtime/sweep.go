@@ -35,7 +35,7 @@ func NewSweep(ctx context.Context, m *compiler.Model, d Design, measures []strin
 		return diag.List{{Code: diag.BadOption, Message: message, Remedy: remedy}}
 	}
 	switch {
-	case len(d.Vary) == 0:
+	case len(d.Vary) == 0 && (options.Runs == 0 || d.Sample != ""):
 		return nil, bad("there is nothing to vary", "add it, as in --vary beta=0.1:0.5:21")
 	case d.Sample != "" && d.Sample != "lhs" && d.Sample != "sobol":
 		return nil, bad("there is no sample called "+d.Sample, "write lhs or sobol")
@@ -53,8 +53,10 @@ func NewSweep(ctx context.Context, m *compiler.Model, d Design, measures []strin
 		if s.rows = d.N; d.N == 0 {
 			s.rows = 1024
 		}
-		s.points, err = base.sample(d.Sample, s.rows)
-		return s, err
+		if s.points, err = base.sample(d.Sample, s.rows); err != nil {
+			return nil, err
+		}
+		return s, s.addRuns()
 	}
 	for k, axis := range base.axes {
 		if axis.Count == 0 {
@@ -66,7 +68,22 @@ func NewSweep(ctx context.Context, m *compiler.Model, d Design, measures []strin
 		s.rows *= axis.Count
 	}
 	s.points = design.Grid(base.axes)
-	return s, nil
+	return s, s.addRuns()
+}
+
+// addRuns gives each point of a stochastic sweep a row for each run, whose number comes first.
+func (s *Sweep) addRuns() error {
+	runs, first, point := max(1, s.study.options.Runs), max(1, s.study.options.FirstRun), s.points
+	if !s.study.isStochastic {
+		return nil
+	} else if runs > mostRows/s.rows {
+		return diag.List{{Code: diag.TooLarge, Message: fmt.Sprintf("with these runs, the sweep has over %d rows", mostRows), Remedy: "take fewer values, or fewer runs"}}
+	}
+	s.rows, s.points = s.rows*runs, func(row int, values []float64) {
+		values[0] = float64(first + row%runs)
+		point(row/runs, values[1:])
+	}
+	return nil
 }
 
 func (s *study) checkRanges() error {
@@ -83,7 +100,7 @@ func (s *study) sample(kind string, n int) (design.Points, error) {
 	return design.Scaled(s.axes, design.Sobol(len(s.axes), s.options.Seed)), s.checkRanges()
 }
 
-// Columns names what a row holds: the varied values, then the measures.
+// Columns names what a row holds: the run if the solver is stochastic, the varied values, then the measures.
 func (s *Sweep) Columns() []string { return slices.Clone(s.titles) }
 
 // Rows returns how many there are.

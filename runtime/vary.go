@@ -22,6 +22,8 @@ type study struct {
 	names   []string
 	axes    []design.Axis
 	texts   []diag.Text
+
+	isStochastic bool // the first name is then the run, which has no axis
 }
 
 const varyForms = "write NAME=LO:HI:N for a grid, NAME=1,2,5 for a list, or NAME=LO:HI for a sample"
@@ -40,6 +42,9 @@ func newStudy(ctx context.Context, m *model.Model, vary, measures []string, opti
 	}
 	s := &study{model: m, options: options, texts: arguments("--vary", vary)}
 	var varied [][]model.Override
+	if s.isStochastic = t.IsStochastic(); s.isStochastic {
+		s.names, varied = []string{"run"}, [][]model.Override{nil}
+	}
 	seen := map[[2]int]bool{}
 	for _, text := range s.texts {
 		name, values, _ := text.Cut("=")
@@ -58,6 +63,11 @@ func newStudy(ctx context.Context, m *model.Model, vary, measures []string, opti
 			return nil, err
 		}
 		s.names, s.axes, varied = append(s.names, name.String()), append(s.axes, axis), append(varied, targets)
+	}
+	if s.isStochastic && len(vary) == 0 {
+		if err := t.CheckCountable(); err != nil {
+			return nil, public(err)
+		}
 	}
 	s.Ensemble = ensemble.New(ctx, m, t.Setting, varied, compiled)
 	return s, nil

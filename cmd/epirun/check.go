@@ -186,7 +186,8 @@ func (a *app) checkAll(ctx context.Context, specs []verdict.Spec, strict bool, v
 // checkSpec also runs every scenario, so that a spec without claims is tested too. It returns the files that it read.
 func (a *app) checkSpec(ctx context.Context, s *verdict.Spec) (inputs []string) {
 	add := func(d spec.Diagnostic) {
-		if !repeats(d, s.Diagnostics) {
+		isForeseen := d.Code == diag.WentNegative && slices.ContainsFunc(s.Diagnostics, func(e spec.Diagnostic) bool { return e.Code == diag.TakesFromEmpty && e.Place == d.Place })
+		if !isForeseen && !repeats(d, s.Diagnostics) {
 			s.Diagnostics = append(s.Diagnostics, d)
 		}
 	}

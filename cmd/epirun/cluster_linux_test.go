@@ -18,11 +18,11 @@ const slowModel = "compartments: {x: 1, y: 0}\nparameters: {k: 1}\nequations: {x
 var slowSweep = []string{"sweep", "model.yaml", "--vary", "k=1:2:3000", "--measure", "x", "--measure", `if(k > 1, y, 0)`, "--jobs", "1"}
 
 // sweepTo runs the slow sweep, and returns its messages.
-func sweepTo(t *testing.T, output string, status int, more ...string) string {
+func sweepTo(t *testing.T, output string, more ...string) string {
 	t.Helper()
 	command, stderr := start(t, io.Discard, slices.Concat(slowSweep, more, []string{"-o", output})...)
-	if got := finish(command); got != status {
-		t.Fatalf("the exit status is %d, want %d: %s", got, status, stderr)
+	if got := finish(command); got != 0 {
+		t.Fatalf("the exit status is %d: %s", got, stderr)
 	}
 	return stderr.String()
 }
@@ -35,8 +35,8 @@ func TestAKilledSweepGoesOn(t *testing.T) {
 	if err := command.Process.Kill(); err != nil || finish(command) == 0 {
 		t.Fatal("the sweep was not killed:", err)
 	}
-	news := sweepTo(t, "pieced.csv", 0)
-	sweepTo(t, "whole.csv", 0)
+	news := sweepTo(t, "pieced.csv")
+	sweepTo(t, "whole.csv")
 	if left, _ := filepath.Glob(".pieced*"); !strings.Contains(news, "Going on after") || read(t, "pieced.csv") != read(t, "whole.csv") || left != nil {
 		t.Errorf("it said %q, left %v, or gave other rows", news, left)
 	}
@@ -69,8 +69,8 @@ func TestSlurm(t *testing.T) {
 	if status := finish(command); status != exitNumerics || !strings.Contains(stderr.String(), "without 1 of its 3 parts: 2") {
 		t.Fatalf("exit status %d: %s", status, stderr)
 	}
-	news := sweepTo(t, "cluster.csv", 0, onSlurm...)
-	sweepTo(t, "local.csv", 0)
+	news := sweepTo(t, "cluster.csv", onSlurm...)
+	sweepTo(t, "local.csv")
 	if left, _ := filepath.Glob("epirun-parts-*"); !strings.Contains(news, "2 of 3 parts done") || read(t, "cluster.csv") != read(t, "local.csv") || left != nil {
 		t.Errorf("it said %q, left %v, or gave other rows", news, left)
 	}

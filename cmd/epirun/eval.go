@@ -18,7 +18,7 @@ func (a *app) evalCommand() *cobra.Command {
 			return nil
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			m, err := a.load(args[0])
+			m, err := a.loadToRun(args[0])
 			if err != nil {
 				return err
 			}

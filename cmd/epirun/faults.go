@@ -33,8 +33,7 @@ func diagnostics(err error) spec.Diagnostics {
 // repeats reports whether an earlier run of the model has given a diagnostic.
 func repeats(d spec.Diagnostic, earlier spec.Diagnostics) bool {
 	return slices.ContainsFunc(earlier, func(e spec.Diagnostic) bool {
-		isForeseen := e.Code == diag.TakesFromEmpty && d.Code == diag.WentNegative
-		return e == d || (e.Code == d.Code || isForeseen) && e.Place == d.Place && d.Severity() == "warning"
+		return e == d || e.Code == d.Code && e.Place == d.Place && d.Severity() == "warning"
 	})
 }
 

@@ -19,6 +19,7 @@ import (
 type flags struct {
 	options        runtime.Options
 	json, watching bool
+	hasSeed        bool
 	output         string
 	start, stop    moment
 }
@@ -117,15 +118,21 @@ func (f *flags) addSetting(command *cobra.Command) {
 func (f *flags) addMethod(command *cobra.Command) {
 	set, o := command.Flags(), &f.options
 	set.SortFlags = false
-	set.StringVar(&o.Solver, "solver", "", "`METHOD`: auto, rk45, rk4 or stiff")
-	set.Var(positive(&o.Dt), "dt", "the fixed step of rk4")
+	set.StringVar(&o.Solver, "solver", "", "`METHOD`: auto, rk45, rk4, stiff, or the stochastic gillespie or binomial")
+	set.Var(positive(&o.Dt), "dt", "the fixed step of rk4 or binomial")
 	set.Var(positive(&o.RTol), "rtol", "relative tolerance of a step")
 	set.Var(positive(&o.ATol), "atol", "absolute tolerance of a step")
 	set.StringVar(&o.Jacobian, "jacobian", "", "`KIND`: exact, or fd for finite differences")
 	set.StringVar(&o.Backend, "backend", "", "`KIND`: native or portable")
 	set.IntVar(&o.Lanes, "lanes", 0, "use vector registers of at most `N` numbers: 1, 4 or 8")
 	set.IntVar(&o.Jobs, "jobs", 0, "use at most `N` processors")
-	set.Uint64Var(&o.Seed, "seed", 0, "seed `N` for samples, and for the random points of checks")
+	set.Var(count(&o.Runs), "runs", "the number of stochastic runs")
+	set.Var(count(&o.FirstRun), "first-run", "the number of the first stochastic run (default 1)")
+	set.Func("seed", "seed `N` for all that is random (default 0, or for stochastic runs a new one)", func(text string) (err error) {
+		o.Seed, err = strconv.ParseUint(text, 10, 64)
+		f.hasSeed = true
+		return err
+	})
 }
 
 func (f *flags) addOutput(command *cobra.Command) {

@@ -194,8 +194,28 @@ func newEquilibriumJSON(states []string, e runtime.Equilibrium) equilibriumJSON 
 // runJSON is the analysis, with the rest of the main screen.
 type runJSON struct {
 	analysisJSON
-	Scenarios []scenarioJSON `json:"scenarios"`
-	Checks    []checkJSON    `json:"checks"`
+	Scenarios  []scenarioJSON  `json:"scenarios"`
+	Checks     []checkJSON     `json:"checks"`
+	Extinction *extinctionJSON `json:"extinction"`
+}
+
+type extinctionJSON struct {
+	Runs      int          `json:"runs"`
+	Seed      uint64       `json:"seed"`
+	Cases     int          `json:"cases"`
+	Simulated estimateJSON `json:"simulated"`
+	Undecided int          `json:"undecided"`
+	Branching nullable     `json:"branching"`
+}
+
+type estimateJSON struct {
+	Value nullable `json:"value"`
+	Lower nullable `json:"lower"`
+	Upper nullable `json:"upper"`
+}
+
+func newEstimateJSON(e runtime.Estimate) estimateJSON {
+	return estimateJSON{nullable(e.Value), nullable(e.Lower), nullable(e.Upper)}
 }
 
 type scenarioJSON struct {
@@ -223,7 +243,12 @@ type checkJSON struct {
 }
 
 func newRunJSON(s *study.Study) runJSON {
+	var extinction *extinctionJSON
+	if e := s.Extinction; e != nil {
+		extinction = &extinctionJSON{e.Runs, s.Options.Seed, e.Cases, newEstimateJSON(e.Simulated), e.Undecided, nullable(e.Branching)}
+	}
 	return runJSON{
+		Extinction:   extinction,
 		analysisJSON: newAnalysisJSON(s),
 		Scenarios: mapped(s.Scenarios, func(c study.Case) scenarioJSON {
 			result := scenarioJSON{Name: c.Scenario, Infected: (*courseJSON)(c.Course)}

@@ -7,7 +7,9 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -133,6 +135,16 @@ func compileFile(path string) (m *compiler.Model, inputs []string, err error) {
 func (a *app) load(path string) (m *compiler.Model, err error) {
 	if m, a.inputs, err = compileFile(path); err == nil {
 		a.options, err = a.withDates(m)
+	}
+	return m, err
+}
+
+// loadToRun is load for a command that does stochastic runs, if the solver is one for them.
+func (a *app) loadToRun(path string) (*compiler.Model, error) {
+	m, err := a.load(path)
+	if err == nil && !a.hasSeed && a.options.IsStochastic(m) {
+		a.options.Seed, a.hasSeed = 1+rand.Uint64N(999_999_999), true
+		a.say(fmt.Sprintf("The seed is %d. For the same runs again, add --seed %[1]d", a.options.Seed))
 	}
 	return m, err
 }

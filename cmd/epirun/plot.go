@@ -43,7 +43,7 @@ func (a *app) plotCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			m, err := a.load(args[0])
+			m, err := a.loadToRun(args[0])
 			if err != nil {
 				return err
 			}

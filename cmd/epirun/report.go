@@ -30,7 +30,7 @@ func (a *app) reportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			m, err := a.load(args[0])
+			m, err := a.loadToRun(args[0])
 			if err != nil {
 				return err
 			}
@@ -96,7 +96,11 @@ func (a *app) writeFolder(ctx context.Context, folder string, s *study.Study) er
 	if err := a.writeFigures(doc, folder, figure.Formats); err != nil {
 		return err
 	}
-	if table, err := runtime.Simulate(ctx, s.Compiled, nil, s.Options); err == nil {
+	if s.Stochastic != nil {
+		if err := a.writeFile(filepath.Join(folder, "simulation.csv"), a.writeRuns(ctx, s.Compiled, nil, false)); err != nil {
+			return err
+		}
+	} else if table, err := runtime.Simulate(ctx, s.Compiled, nil, s.Options); err == nil {
 		if err := a.writeFile(filepath.Join(folder, "simulation.csv"), writeCSV(table)); err != nil {
 			return err
 		}

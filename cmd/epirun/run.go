@@ -16,7 +16,7 @@ func (a *app) runCommand() *cobra.Command {
 		Example: "  epirun specs/siqs.yaml\n  epirun specs/sir.yaml --set beta=0.2 --stop 300\n  epirun specs/siqs.yaml --out results",
 		Args:    oneSpec,
 		RunE: func(command *cobra.Command, args []string) error {
-			m, err := a.load(args[0])
+			m, err := a.loadToRun(args[0])
 			if err != nil {
 				return err
 			}

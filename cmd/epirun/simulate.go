@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/csv"
 	"io"
 	"math"
@@ -16,27 +17,32 @@ import (
 
 func (a *app) simulateCommand() *cobra.Command {
 	var columns []string
+	var summary bool
 	command := &cobra.Command{
-		Use:     "simulate SPEC",
-		Short:   "Run the model, and print every state against time as CSV",
-		Example: "  epirun simulate specs/sir.yaml -o run.csv\n  epirun simulate specs/siqs.yaml --column 'sum(I)' --column Rt --step 5",
-		Args:    oneSpec,
+		Use:   "simulate SPEC",
+		Short: "Run the model, and print every state against time as CSV",
+		Example: "  epirun simulate specs/sir.yaml -o run.csv\n  epirun simulate specs/siqs.yaml --column 'sum(I)' --column Rt --step 5\n" +
+			"  epirun simulate specs/sir.yaml --solver gillespie --runs 1000 --summary",
+		Args: oneSpec,
 		RunE: func(command *cobra.Command, args []string) error {
-			m, err := a.load(args[0])
-			if err != nil {
+			m, err := a.loadToRun(args[0])
+			switch {
+			case err != nil:
 				return err
+			case summary:
+				return a.summarize(command.Context(), m, columns)
+			case a.options.IsStochastic(m):
+				return a.emit(a.writeRuns(command.Context(), m, columns, a.json))
 			}
 			table, err := runtime.Simulate(command.Context(), m, columns, a.options)
 			if err != nil {
 				return err
 			}
-			if a.json {
-				return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), table.Rows}))
-			}
-			return a.emit(writeCSV(table))
+			return a.emitTable(table)
 		},
 	}
 	command.Flags().StringArrayVar(&columns, "column", nil, "print this `EXPR` in place of the states; repeatable")
+	command.Flags().BoolVar(&summary, "summary", false, "in place of stochastic runs, print their mean, standard deviation and quantiles")
 	a.addShared(command)
 	return command
 }
@@ -46,6 +52,13 @@ type tableJSON struct {
 	Times   []float64   `json:"t"`
 	Dates   []string    `json:"date"`
 	Rows    [][]float64 `json:"rows"`
+}
+
+func (a *app) emitTable(table *runtime.Table) error {
+	if a.json {
+		return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), table.Rows}))
+	}
+	return a.emit(writeCSV(table))
 }
 
 // dates has the time of day only if some row needs it.
@@ -70,34 +83,41 @@ func csvHeader(names []string) string {
 	return line.String()
 }
 
+func tableHeader(table *runtime.Table) []string {
+	if table.Dates != nil {
+		return append([]string{"t", "date"}, table.Columns...)
+	}
+	return append([]string{"t"}, table.Columns...)
+}
+
 func writeCSV(table *runtime.Table) func(io.Writer) error {
 	return func(w io.Writer) error {
-		header, dates := []string{"t"}, dates(table)
-		if dates != nil {
-			header = append(header, "date")
-		}
 		out := bufio.NewWriterSize(w, 1<<16)
-		_, _ = out.WriteString(csvHeader(append(header, table.Columns...))) // Flush reports a failure
-		var line []byte
-		for k, row := range table.Rows {
-			if line = appendExact(line[:0], table.Times[k]); dates != nil {
-				line = append(append(line, ','), dates[k]...)
-			}
-			for _, v := range row {
-				line = appendExact(append(line, ','), v)
-			}
-			line = append(line, '\n')
-			if _, err := out.Write(line); err != nil {
-				return err
-			}
-		}
-		return out.Flush()
+		_, _ = out.WriteString(csvHeader(tableHeader(table))) // Flush reports a failure
+		return cmp.Or(writeRows(out, "", table, dates(table)), out.Flush())
 	}
+}
+
+// writeRows starts each line with a prefix.
+func writeRows(out *bufio.Writer, prefix string, table *runtime.Table, dates []string) error {
+	for k, row := range table.Rows {
+		line := appendExact(append(out.AvailableBuffer(), prefix...), table.Times[k])
+		if dates != nil {
+			line = append(append(line, ','), dates[k]...)
+		}
+		if _, err := out.Write(appendRow(append(line, ','), row)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // appendExact writes the fewest digits that read back as v.
 func appendExact(text []byte, v float64) []byte {
-	if size := math.Abs(v); size == 0 || 1e-4 <= size && size < 1e15 {
+	if whole := int32(v); float64(whole) == v {
+		return strconv.AppendInt(text, int64(whole), 10)
+	}
+	if size := math.Abs(v); 1e-4 <= size && size < 1e15 {
 		return strconv.AppendFloat(text, v+0, 'f', -1, 64)
 	}
 	return strconv.AppendFloat(text, v, 'e', -1, 64)

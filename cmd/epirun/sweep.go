@@ -33,6 +33,7 @@ func (a *app) sweepCommand() *cobra.Command {
 		Example: "  epirun sweep specs/sir.yaml --vary beta=0.1:0.5:21 --measure R0 --measure 'peak(I)'\n" +
 			"  epirun sweep specs/sir.yaml --vary beta=0.05:0.5:50 --vary gamma=0.05:0.3:50 --measure R --plot size.svg\n" +
 			"  epirun sweep specs/sir.yaml --vary beta=0.1:0.5 --vary I=1:100:log --sample sobol -n 4096 --measure R\n" +
+			"  epirun sweep specs/sir.yaml --solver gillespie --runs 1000 --measure R\n" +
 			"  epirun sweep specs/sir.yaml --vary beta=0.1:0.5:1e8 --measure R --on slurm --sbatch --time=10 -o size.csv",
 		Args: oneSpec,
 		RunE: func(command *cobra.Command, args []string) error {
@@ -80,15 +81,21 @@ func (a *app) sweep(ctx context.Context, path string, r *sweepRequest) error {
 	if err != nil {
 		return err
 	}
-	m, err := a.load(path)
+	load := a.loadToRun
+	if r.shard != "" || r.on == "slurm" {
+		load = a.load
+	}
+	m, err := load(path)
 	if err != nil {
 		return err
+	} else if !a.hasSeed && a.options.IsStochastic(m) {
+		return badOption("the parts of a stochastic sweep must share a seed", "add one, as in --seed 1")
 	}
 	s, err := runtime.NewSweep(ctx, m, r.design, r.measures, a.options)
 	if err != nil {
 		return err
 	}
-	rows := &tally{columns: s.Columns(), axes: len(r.design.Vary)}
+	rows := &tally{columns: s.Columns(), axes: len(s.Columns()) - len(r.measures)}
 	if r.plot != "" {
 		if err := a.checkSweepPlot(r, s); err != nil {
 			return err
@@ -118,7 +125,7 @@ func (a *app) identify(r *sweepRequest) (string, error) {
 	sum, o := sha256.New(), a.options
 	_, _ = fmt.Fprintf(sum, "%q", []string{
 		release(), fmt.Sprintf("%q %q %q", r.design.Vary, r.measures, o.Set), r.design.Sample, o.Scenario, o.Solver, o.Jacobian, a.start.text, a.stop.text,
-		fmt.Sprint(r.design.N, o.Dt, o.RTol, o.ATol, o.Seed),
+		fmt.Sprint(r.design.N, o.Dt, o.RTol, o.ATol, o.Seed, o.Runs, o.FirstRun),
 	}) // a hash cannot fail
 	for _, path := range a.inputs {
 		data, err := os.ReadFile(path)

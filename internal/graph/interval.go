@@ -97,6 +97,32 @@ func Enclose(in Instr, x [3]Interval) (result Interval, onePiece bool) {
 	return result, true
 }
 
+// Bound returns an interval that holds the result of in for all operands in x, across its jumps and kinks too.
+func Bound(in Instr, x [3]Interval) Interval {
+	a, b := x[0], x[1]
+	if a.Low >= 0 && b.Low >= 0 && a.High+b.High < math.MaxFloat64 { // the commonest cases, quickly
+		switch op := in.Op; {
+		case op == Add:
+			return Interval{a.Low + b.Low, a.High + b.High}
+		case op == Mul || op == MulZero:
+			return Interval{a.Low * b.Low, a.High * b.High}
+		case (op == Div || op == DivZero) && b.Low > 0:
+			return Interval{a.Low / b.High, a.High / b.Low}
+		}
+	}
+	result, onePiece := Enclose(in, x)
+	switch {
+	case onePiece:
+	case in.Op.IsComparison():
+		return Interval{0, 1}
+	case in.Op == Abs:
+		result.Low = 0
+	case in.Op == Mod:
+		return Interval{min(0, b.Low), max(0, b.High)}
+	}
+	return result
+}
+
 // Pieces tells whether the tests, kinks and jumps in some expressions keep to one
 // side over a box of inputs. It is safe to share.
 type Pieces struct {

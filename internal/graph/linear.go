@@ -72,10 +72,10 @@ type lineariser struct {
 func (l *lineariser) evaluate(n Node, at Point, columns []int) *linearNode {
 	const hair = 1e-100
 	in, own := l.g.instrs[n], &l.nodes[n]
-	switch kind, index := in.Input(); {
-	case in.Op == Const:
+	switch kind, index := in.Input(); in.Op {
+	case Const:
 		own.value, own.above = in.Value(), in.Value()
-	case in.Op == Input:
+	case Input:
 		own.value = at.Input(kind, index)
 		if own.above = own.value; kind == State && columns[index] >= 0 {
 			own.above, own.terms, own.column = own.value+hair, 1, int32(1+columns[index])

@@ -37,7 +37,7 @@ func randomGraph(rng *rand.Rand, inputs int, withLibrary bool) (*graph.Graph, []
 	for range 1 + rng.IntN(400) {
 		op := graph.Neg + graph.Op(rng.IntN(int(graph.Select-graph.Neg)+1))
 		// Which NaN an operation gives is not defined, and its bits would show that.
-		if needsLibrary(op) && !withLibrary || op == graph.ShiftUp || op == graph.ShiftDown || op == graph.BitOr {
+		if NeedsLibrary(op) && !withLibrary || op == graph.ShiftUp || op == graph.ShiftDown || op == graph.BitOr {
 			op = graph.MulAdd
 		}
 		nodes = append(nodes, g.Op(op, []graph.Node{pick(), pick(), pick()}[:op.Arity()]...))

@@ -51,7 +51,8 @@ func load(code []byte, segments []segment) *nativeCode {
 	return n
 }
 
-func needsLibrary(op graph.Op) bool {
+// NeedsLibrary reports whether native code must return to Go for an operation.
+func NeedsLibrary(op graph.Op) bool {
 	return graph.Exp <= op && op <= graph.Tanh || op == graph.Pow || op == graph.Mod
 }
 
@@ -84,7 +85,7 @@ func (a *allocator) translate(body []instr, isKept func(slot) bool) []segment {
 	segments := []segment{{}}
 	for i := range body {
 		in, last := &body[i], &segments[len(segments)-1]
-		if needsLibrary(in.op) {
+		if NeedsLibrary(in.op) {
 			a.evictAll()
 			last.then = append(last.then, *in)
 		} else if len(last.then) > 0 {
@@ -97,7 +98,7 @@ func (a *allocator) translate(body []instr, isKept func(slot) bool) []segment {
 			a.nextUse[s] = uses[i].args[k]
 		}
 		result := noRegister
-		if !needsLibrary(in.op) {
+		if !NeedsLibrary(in.op) {
 			result = a.operation(in)
 		}
 		for _, s := range in.operands() {

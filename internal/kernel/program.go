@@ -174,13 +174,18 @@ type Machine struct {
 
 // Machine returns a machine for the given parameter values.
 func (p *Program) Machine(params []float64) *Machine {
+	m := p.Unbound()
+	m.Bind(params)
+	return m
+}
+
+// Unbound returns a machine that must be given its parameter values by Bind.
+func (p *Program) Unbound() *Machine {
 	frame, extras := slices.Clone(p.frame), slotStates+slot(p.shape.States)
-	m := &Machine{
+	return &Machine{
 		States: frame[slotStates:extras:extras], Extras: frame[extras:p.outputs:p.outputs],
 		Out: frame[p.outputs:p.temporaries:p.temporaries], program: p, frame: frame,
 	}
-	m.Bind(params)
-	return m
 }
 
 // Bind gives the machine new parameter values.

@@ -169,15 +169,12 @@ func (m *VectorMachine) interpretLoop(count int, arrays [][]float64) {
 	}
 }
 
-var (
-	neverTrue bool
-	escaped   []float64
-)
+var escape func([]float64) // never set
 
 // keepOnHeap makes the compiler put the arrays where they cannot move or be freed while their addresses are held as numbers.
 func keepOnHeap(arrays [][]float64) {
-	if neverTrue {
-		escaped = arrays[0]
+	if escape != nil {
+		escape(arrays[0])
 	}
 	runtime.KeepAlive(arrays)
 }

@@ -21,6 +21,13 @@ type Call struct {
 	Arg, When   graph.Node
 	Equilibrium EquilibriumKind
 	Param       ParamSpan
+	Members     *Members // whose rates Arg adds up
+}
+
+// Members is some of the flows that share a name.
+type Members struct {
+	Named     int
+	Positions []int
 }
 
 // ParamSpan is one parameter, or all the strata of one.

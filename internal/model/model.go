@@ -110,8 +110,9 @@ type Share struct {
 
 // NamedFlow is the flows that share a name.
 type NamedFlow struct {
-	Name  string
-	Flows []Flow // none in a model with loops
+	Name    string
+	Flows   []Flow // none in a model with loops
+	Numbers []int  // for each of them, its number in the model's
 }
 
 // Time is the span of a run. A zero Step leaves the choice to the runtime.

@@ -13,15 +13,15 @@ import (
 // whose place the caller fills in, or nil.
 
 // Methods lists the solvers.
-var Methods = []string{"auto", "rk45", "rk4", "stiff"}
+var Methods = []string{"auto", "rk45", "rk4", "stiff", "gillespie", "binomial"}
+
+// IsStochastic reports whether a solver draws random events.
+func IsStochastic(method string) bool { return method == "gillespie" || method == "binomial" }
 
 // CheckMethod tests the name of a solver.
 func CheckMethod(method string) *diag.Diagnostic {
-	switch {
-	case slices.Contains(Methods, method):
+	if slices.Contains(Methods, method) {
 		return nil
-	case method == "gillespie" || method == "binomial":
-		return &diag.Diagnostic{Code: diag.Unsupported, Message: "this version of epirun has no " + method + " solver", Remedy: diag.Choose("", "methods", Methods)}
 	}
 	return &diag.Diagnostic{Code: diag.BadOption, Message: "there is no solver called " + method, Remedy: diag.Choose(method, "methods", Methods)}
 }

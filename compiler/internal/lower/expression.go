@@ -230,15 +230,16 @@ func (l *lowerer) indexAsNumber(e *syntax.Expr, c context) graph.Node {
 func (l *lowerer) reference(sym *symbol, e *syntax.Expr, c context) graph.Node {
 	var flat int
 	outcome := found
-	if c.whole != nil && e.IsPlainName() && len(sym.dims) > 0 && !sym.faulty {
+	switch {
+	case c.whole != nil && e.IsPlainName() && len(sym.dims) > 0 && !sym.faulty:
 		flat = c.whole.flat
-	} else if l.loop != nil {
+	case l.loop != nil:
 		var r run
 		if r, outcome = l.loop.locateRun(sym, e, c.bound); outcome == found && r.moving != 0 {
 			return l.loop.reference(sym, r)
 		}
 		flat = r.flat
-	} else {
+	default:
 		flat, outcome = l.locate(sym, e, c.bound)
 	}
 	switch {

@@ -27,7 +27,7 @@ func (l *lowerer) lowerFlows(s *tree.Spec) {
 		named := l.declareFlowName(written.Name)
 		l.eachFlow(written, func(flow model.Flow) {
 			if l.model.Flows = append(l.model.Flows, flow); named != nil && l.sampled == nil {
-				named.Flows = append(named.Flows, flow)
+				named.Flows, named.Numbers = append(named.Flows, flow), append(named.Numbers, len(l.model.Flows)-1)
 			}
 		})
 	}

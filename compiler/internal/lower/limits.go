@@ -90,6 +90,10 @@ func (l *lowerer) operations(e *syntax.Expr, bound []string, times float64) (cou
 
 // spend counts a unit of work, and returns false once there has been too much.
 func (l *lowerer) spend(at diag.Text) bool {
+	if l.loop != nil && (l.g.Len() > maxNodes/10 || l.work > maxWork/3) { // writing it out will say what is too large
+		l.loop.isRefused = true
+		return false
+	}
 	if l.work++; l.work == maxWork || l.g.Len() > maxNodes {
 		l.tooLarge(at)
 	}

@@ -72,7 +72,7 @@ func (l *lowerer) measureCall(e *syntax.Expr, c context) graph.Node {
 	switch e.Name {
 	case "R0", "Rt":
 	case "total", "incidence":
-		if call.Arg = l.flowRate(e.Args[0], c); len(e.Args) == 2 {
+		if call.Arg, call.Members = l.flowRate(e.Args[0], c); len(e.Args) == 2 {
 			call.When = l.expr(e.Args[1], context{bound: c.bound, allowed: graph.Param, what: "a width"})
 			if call.When == graph.Zero {
 				return l.fail(e.Args[1].At, diag.BadValue, "a width must be above 0", "give a length of time, such as 7")
@@ -130,18 +130,20 @@ func (l *lowerer) parameter(e *syntax.Expr, allStrata bool, c context) (model.Pa
 
 // flowRate adds up the flows of a name. Subscripts keep those that arrive in that
 // stratum, or where the target has no strata, those that leave it.
-func (l *lowerer) flowRate(e *syntax.Expr, c context) (rate graph.Node) {
+func (l *lowerer) flowRate(e *syntax.Expr, c context) (rate graph.Node, members *model.Members) {
 	name := syntax.Canonical(e.At.String())
 	if e.Kind == syntax.Quoted || e.Kind == syntax.Name {
 		name = syntax.Canonical(e.Name)
 	}
 	if l.flowNumber(name) < 0 {
-		return l.unknownFlow(e, name)
+		return l.unknownFlow(e, name), nil
 	}
+	members, position := &model.Members{Named: l.flowNumber(name)}, 0
 	add := func(flow model.Flow) {
 		if e.Subscripts == nil || l.isInStratum(flow, e, c) {
-			rate = l.g.Add(rate, flow.Rate)
+			rate, members.Positions = l.g.Add(rate, flow.Rate), append(members.Positions, position)
 		}
+		position++
 	}
 	for _, flow := range l.model.Named[l.flowNumber(name)].Flows {
 		add(flow)
@@ -151,7 +153,7 @@ func (l *lowerer) flowRate(e *syntax.Expr, c context) (rate graph.Node) {
 			l.eachFlow(written, add)
 		}
 	}
-	return rate
+	return rate, members
 }
 
 func (l *lowerer) isInStratum(flow model.Flow, e *syntax.Expr, c context) bool {

@@ -10,6 +10,7 @@ import (
 	"epirun/internal/graph"
 	"epirun/internal/kernel"
 	"epirun/internal/model"
+	"epirun/runtime/internal/chance"
 )
 
 const (
@@ -149,7 +150,10 @@ func (r *Run) fire(event int, t float64) error {
 		if !graph.IsFinite(v) {
 			return diag.New(at, diag.NotFinite, fmt.Sprintf("%s is not a finite number at t = %.6g", at.OneLine(), t), "look for a division by zero, or a root or logarithm of a negative number")
 		}
-		if isMove && v < -1e-9*r.Solver.Scale() {
+		if r.Chance != nil && !isMove && e.Set[k-len(e.Moves)].Kind == graph.State && (!chance.IsWhole(v) || v < -0.5) {
+			return diag.New(at, diag.NotCountable, fmt.Sprintf("a stochastic run counts whole individuals, and this is %.6g at t = %.6g", v, t), "use floor(…), or `move`, which rounds at random")
+		}
+		if isMove && v < 0 && v < -1e-9*r.Scale() {
 			return diag.New(at, diag.BadValue, fmt.Sprintf("the amount to move is %.6g at t = %.6g", v, t), "keep it from going negative, as in max(0, x), or turn the arrow round")
 		}
 	}
@@ -190,6 +194,12 @@ func (r *Run) move(moves []model.Flow, amounts []float64) {
 		for _, from := range move.From {
 			if held := max(0, before[from.State]); asked[from.State] > held {
 				share = min(share, held/asked[from.State])
+			}
+		}
+		if r.Chance != nil {
+			amount, share = r.Chance.Round(amount*share), 1
+			for _, from := range move.From {
+				amount = min(amount, math.Floor(r.state[from.State]/from.Amount))
 			}
 		}
 		for _, from := range move.From {

@@ -143,8 +143,7 @@ func (p *Plan) Affects() bool { return p != nil && len(p.changing)+len(p.events)
 
 // compiled is what runs of equal plans share.
 type compiled struct {
-	err      error
-	kernel   *ode.Kernel
+	readTime bool            // some trigger does
 	params   *kernel.Program // the changing ones
 	triggers *kernel.Program
 	pieces   *graph.Pieces     // of the triggers
@@ -154,17 +153,17 @@ type compiled struct {
 
 type compiledKey struct {
 	plan    string
-	method  *ode.Method
+	method  *ode.Method // nil for what all methods share
 	backend kernel.Backend
 }
 
-func (p *Plan) compile(method *ode.Method) *compiled {
+func (p *Plan) compile() *compiled {
 	m := p.model
-	return model.Cached(&m.Cache, compiledKey{p.key, method, p.backend}, func() *compiled {
+	return model.Cached(&m.Cache, compiledKey{p.key, nil, p.backend}, func() *compiled {
 		g, shape := p.g.Fork(), kernel.Shape{States: len(m.States)}
 		current := func(roots ...graph.Node) []graph.Node { return p.current(g, m.Graph, roots) }
 		c := &compiled{}
-		var params, triggers []graph.Node
+		var params []graph.Node
 		for _, i := range p.changing {
 			params = append(params, p.params[i])
 		}
@@ -176,26 +175,43 @@ func (p *Plan) compile(method *ode.Method) *compiled {
 			for _, o := range e.Set {
 				effects = append(effects, o.Node)
 			}
-			if c.effects = append(c.effects, kernel.Compile(g, shape, current(effects...), kernel.Portable)); e.When != nil {
-				triggers = append(triggers, current(e.When.Node)...)
-			}
+			c.effects = append(c.effects, kernel.Compile(g, shape, current(effects...), kernel.Portable))
 		}
+		triggers := p.triggerNodes(g)
+		c.readTime = slices.ContainsFunc(triggers, func(n graph.Node) bool { return g.Reads(n, graph.Time) })
 		c.params, c.triggers = kernel.Compile(g, kernel.Shape{}, params, kernel.Portable), kernel.Compile(g, shape, triggers, kernel.Portable)
 		c.pieces, c.watched = g.Pieces(triggers...), g.Inputs(graph.State, triggers...)
-		system := ode.System{RHS: current(m.RHS...), Graph: g, Tests: triggers, IEEE: m.IEEE}
-		if m.Loops != nil {
-			system.WrittenOut = p.writtenOut
-			if system.Loops = m.Loops.With(g, p.current(g, m.Loops.Graph, m.Loops.Roots())); m.Loops.HasInRow(p.Changes) {
-				whole, err := m.Whole()
-				if err != nil {
-					return &compiled{err: err}
-				}
-				system.Loops, system.RHS = nil, p.current(g, whole.Graph, whole.RHS)
-			}
-		}
-		c.kernel = ode.Compile(system, method, p.backend)
 		return c
 	})
+}
+
+func (p *Plan) triggerNodes(g *graph.Graph) (conditions []graph.Node) {
+	for _, e := range p.events {
+		if e.When != nil {
+			conditions = append(conditions, e.When.Node)
+		}
+	}
+	return p.current(g, p.model.Graph, conditions)
+}
+
+func (p *Plan) kernel(method *ode.Method) (*ode.Kernel, error) {
+	m, writesOut := p.model, p.model.Loops != nil && p.model.Loops.HasInRow(p.Changes)
+	rates := m
+	if writesOut {
+		var err error
+		if rates, err = m.Whole(); err != nil {
+			return nil, err
+		}
+	}
+	return model.Cached(&m.Cache, compiledKey{p.key, method, p.backend}, func() *ode.Kernel {
+		g := p.g.Fork()
+		system := ode.System{Tests: p.triggerNodes(g), RHS: p.current(g, rates.Graph, rates.RHS), Graph: g, IEEE: m.IEEE}
+		if rates.Loops != nil {
+			system.WrittenOut = func() (*graph.Graph, []graph.Node) { return p.Current(m.WrittenOut()) }
+			system.Loops = m.Loops.With(g, p.current(g, m.Loops.Graph, m.Loops.Roots()))
+		}
+		return ode.Compile(system, method, p.backend)
+	}), nil
 }
 
 // current copies expressions to a fork of the plan's graph, with each parameter at the present time.
@@ -208,8 +224,11 @@ func (p *Plan) current(g, from *graph.Graph, roots []graph.Node) []graph.Node {
 	})
 }
 
-func (p *Plan) writtenOut() (*graph.Graph, []graph.Node) {
+// Current copies expressions to a new graph, with each parameter at the present time.
+func (p *Plan) Current(from *graph.Graph, roots []graph.Node) (*graph.Graph, []graph.Node) {
 	g := p.g.Fork()
-	from, rhs := p.model.WrittenOut()
-	return g, p.current(g, from, rhs)
+	return g, p.current(g, from, roots)
 }
+
+// Key is equal for plans that compile alike.
+func (p *Plan) Key() string { return p.key }

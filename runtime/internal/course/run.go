@@ -7,6 +7,7 @@ import (
 	"epirun/internal/graph"
 	"epirun/internal/kernel"
 	"epirun/internal/model"
+	"epirun/runtime/internal/chance"
 	"epirun/runtime/internal/ode"
 )
 
@@ -14,10 +15,21 @@ import (
 // a change, one stretch ends just short of it, and the next is that instant alone.
 type Run struct {
 	From, To float64
-	Solver   *ode.Solver
+	Solver   *ode.Solver     // nil in a stochastic run
+	Chance   *chance.Process // nil in any other
+	stepper
 
 	params    []float64 // the model's, at the time last asked for
 	*progress           // nil if nothing changes
+}
+
+// stepper is what both kinds of run can do.
+type stepper interface {
+	// At writes to y the state at a time between From and To.
+	At(t float64, y []float64)
+	Jump(t float64, state, params []float64, limit float64)
+	Done() bool
+	Scale() float64
 }
 
 // progress is where a run stands in its plan.
@@ -36,20 +48,39 @@ type progress struct {
 	triggers
 }
 
-// Plain starts a run in which nothing changes.
-func Plain(k *ode.Kernel, values model.Values, options ode.Options) *Run {
-	return &Run{From: options.Start, To: options.Start, Solver: k.Start(values.Params, values.Initial, options), params: values.Params}
+// Solving returns a run of a solver that has just started, in which nothing changes.
+func Solving(s *ode.Solver, params []float64) *Run {
+	return &Run{From: s.From, To: s.From, Solver: s, stepper: s, params: params}
+}
+
+// Drawing is Solving for a stochastic process.
+func Drawing(p *chance.Process, params []float64) *Run {
+	return &Run{From: p.From, To: p.From, Chance: p, stepper: p, params: params}
 }
 
 // Start starts a run, and fires the events that are due at once.
 func (p *Plan) Start(method *ode.Method, values model.Values, options ode.Options) (*Run, error) {
-	c := &progress{Plan: p, code: p.compile(method), start: options.Start, stop: options.Stop, state: slices.Clone(values.Initial), points: make([]model.Points, len(p.series))}
-	if c.code.err != nil {
-		return nil, c.code.err
+	k, err := p.kernel(method)
+	if err != nil {
+		return nil, err
 	}
-	c.values = append(slices.Clone(values.Params), make([]float64, p.count-len(values.Params))...)
-	c.current = c.code.params.Machine(c.values)
-	r := &Run{Solver: c.code.kernel.Start(c.values, values.Initial, options), params: slices.Clone(values.Params), progress: c}
+	all := p.withHidden(values.Params)
+	return p.follow(Solving(k.Start(all, values.Initial, options), slices.Clone(values.Params)), all, values, options.Stop)
+}
+
+// StartDrawing is Start for a kernel of the rates that Current gives.
+func (p *Plan) StartDrawing(k *chance.Kernel, values model.Values, options chance.Options) (*Run, error) {
+	all := p.withHidden(values.Params)
+	return p.follow(Drawing(k.Start(all, values.Initial, options), slices.Clone(values.Params)), all, values, options.Stop)
+}
+
+func (p *Plan) withHidden(params []float64) []float64 {
+	return append(slices.Clone(params), make([]float64, p.count-len(params))...)
+}
+
+func (p *Plan) follow(r *Run, all []float64, values model.Values, stop float64) (*Run, error) {
+	c := &progress{Plan: p, code: p.compile(), start: r.From, stop: stop, values: all, state: slices.Clone(values.Initial), points: make([]model.Points, len(p.series))}
+	r.progress, c.current = c, c.code.params.Machine(all)
 	if err := r.setTimers(values.Params); err != nil {
 		return nil, err
 	}
@@ -59,10 +90,14 @@ func (p *Plan) Start(method *ode.Method, values model.Values, options ode.Option
 }
 
 // Done reports whether the run has reached its stop.
-func (r *Run) Done() bool { return r.Solver.Done() && (r.progress == nil || math.IsNaN(r.changeAt)) }
+func (r *Run) Done() bool { return r.stepper.Done() && (r.progress == nil || math.IsNaN(r.changeAt)) }
 
-// At writes to y the state at a time between From and To.
-func (r *Run) At(t float64, y []float64) { r.Solver.At(t, y) }
+// Heed lets a stochastic run pass over all that happens up to a time, unless a condition must be watched.
+func (r *Run) Heed(t float64) {
+	if r.Chance != nil && (r.progress == nil || len(r.holds) == 0) {
+		r.Chance.Heed = t
+	}
+}
 
 // Params returns the model's parameters at a time between From and To. They are valid until the next call.
 func (r *Run) Params(t float64) []float64 {
@@ -75,15 +110,21 @@ func (r *Run) Params(t float64) []float64 {
 }
 
 // Next advances the run. It gives a failure of the solver, or an error from an event.
+// A stochastic process keeps its own failure.
 func (r *Run) Next() (*ode.Failure, error) {
 	if r.progress != nil && !math.IsNaN(r.changeAt) {
-		r.Solver.At(r.changeAt, r.state)
+		r.At(r.changeAt, r.state)
 		return nil, r.change(r.changeAt)
 	}
-	if failure := r.Solver.Step(); failure != nil {
+	if r.Chance != nil {
+		r.Chance.Step()
+		r.From, r.To = r.Chance.From, r.Chance.To
+	} else if failure := r.Solver.Step(); failure != nil {
 		return failure, nil
+	} else {
+		r.From, r.To = r.Solver.From, r.Solver.To
 	}
-	if r.From, r.To = r.Solver.From, r.Solver.To; r.progress == nil {
+	if r.progress == nil || r.Chance != nil && r.Chance.Failure != nil {
 		return nil, nil
 	}
 	if r.changeAt = r.firstTrigger(); math.IsNaN(r.changeAt) && r.To == r.nextChange() {
@@ -105,7 +146,7 @@ func (r *Run) change(t float64) error {
 	if err := r.fireAll(t); err != nil {
 		return err
 	}
-	r.Solver.Jump(t, r.state, r.values, r.nextChange())
+	r.Jump(t, r.state, r.values, r.nextChange())
 	r.From, r.To, r.changeAt = t, t, math.NaN()
 	return nil
 }

@@ -43,7 +43,7 @@ func (r *Run) newlyTrue(t float64, events []int) []int {
 
 // differs reports whether any condition at t is not as last seen.
 func (r *Run) differs(t float64) bool {
-	r.Solver.At(t, r.conditions.States)
+	r.At(t, r.conditions.States)
 	r.conditions.Run(t)
 	for k, v := range r.conditions.Out {
 		if (v != 0) != r.holds[k] {
@@ -60,6 +60,9 @@ func (r *Run) firstTrigger() float64 {
 	t := r.From
 	for crossing := 0; len(r.holds) > 0 && crossing < mostCrossings; crossing++ {
 		if crossing > 0 || !r.differs(t) {
+			if r.Chance != nil && !r.code.readTime { // the states stand still between events
+				break
+			}
 			if t = r.firstChange(t, r.To, 0); math.IsNaN(t) {
 				break
 			}
@@ -110,7 +113,7 @@ func (r *Run) firstChange(from, to float64, depth int) float64 {
 // bends. Within one step that the solver has accepted, it cannot bend much more.
 func (r *Run) staysAsItIs(from, to float64) bool {
 	for k, sample := range r.samples {
-		r.Solver.At(from+(to-from)*float64(k)/2, sample)
+		r.At(from+(to-from)*float64(k)/2, sample)
 	}
 	for _, i := range r.code.watched {
 		a, b, c := r.samples[0][i], r.samples[1][i], r.samples[2][i]

@@ -40,9 +40,10 @@ func (a *Axis) steps() func(k int) float64 {
 		}
 	}
 	return func(k int) float64 {
-		if k == 0 {
+		switch k {
+		case 0:
 			return a.Low
-		} else if k == a.Count-1 {
+		case a.Count - 1:
 			return a.High
 		}
 		share := float64(k) / last
@@ -82,8 +83,8 @@ func Scaled(axes []Axis, unit Unit) Points {
 	}
 }
 
-// hash is the finaliser of SplitMix64, applied to each word in turn.
-func hash(words ...uint64) (h uint64) {
+// Hash is the finaliser of SplitMix64, applied to each word in turn.
+func Hash(words ...uint64) (h uint64) {
 	for _, word := range words {
 		h += word + 0x9e3779b97f4a7c15
 		h = (h ^ h>>30) * 0xbf58476d1ce4e5b9
@@ -97,14 +98,14 @@ func hash(words ...uint64) (h uint64) {
 func LatinHypercube(n int, seed uint64) Unit {
 	half := max(1, (bits.Len(uint(n-1))+1)/2)
 	return func(run, dimension int) float64 {
-		key, cell := hash(seed, uint64(dimension)), uint64(run)
+		key, cell := Hash(seed, uint64(dimension)), uint64(run)
 		// A Feistel network shuffles a power of four. Going round again until the result is below n shuffles n.
 		for first := true; first || cell >= uint64(n); first = false {
 			for round := range uint64(6) {
 				low := cell & (1<<half - 1)
-				cell = low<<half | (cell>>half^hash(key+round, low))&(1<<half-1)
+				cell = low<<half | (cell>>half^Hash(key+round, low))&(1<<half-1)
 			}
 		}
-		return (float64(cell) + (float64(hash(^key, uint64(run))>>44)+0.5)/(1<<20)) / float64(n)
+		return (float64(cell) + (float64(Hash(^key, uint64(run))>>44)+0.5)/(1<<20)) / float64(n)
 	}
 }

@@ -22,7 +22,7 @@ func Sobol(dimensions int, seed uint64) Unit {
 		}
 		best, bestScore := directions{}, -1
 		for try := range uint64(tries) {
-			candidate, score := extend(polynomial, hash(uint64(polynomial), try)), 0
+			candidate, score := extend(polynomial, Hash(uint64(polynomial), try)), 0
 			for k := max(0, len(all)-compared); k < len(all); k++ {
 				score += evenness(&candidate, &all[k])
 			}
@@ -37,7 +37,7 @@ func Sobol(dimensions int, seed uint64) Unit {
 		for rest := uint32(run); rest != 0; rest &= rest - 1 {
 			x ^= all[dimension][bits.TrailingZeros32(rest)]
 		}
-		return (float64(scramble(x, hash(seed, uint64(dimension)))) + 0.5) / (1 << 32)
+		return (float64(scramble(x, Hash(seed, uint64(dimension)))) + 0.5) / (1 << 32)
 	}
 }
 
@@ -59,7 +59,7 @@ func extend(polynomial uint32, key uint64) (v directions) {
 	degree := bits.Len32(polynomial) - 1
 	for k := range v {
 		if k < degree {
-			v[k] = (uint32(hash(key, uint64(k))) | 1) << (31 - k)
+			v[k] = (uint32(Hash(key, uint64(k))) | 1) << (31 - k)
 			continue
 		}
 		v[k] = v[k-degree] >> degree
@@ -96,7 +96,7 @@ func evenness(a, b *directions) (count int) {
 func scramble(x uint32, key uint64) uint32 {
 	x = bits.Reverse32(x)
 	for round := range uint64(3) {
-		h := hash(key, round)
+		h := Hash(key, round)
 		x += uint32(h)
 		x ^= x * (uint32(h>>32) &^ 1)
 		x *= uint32(h>>16) | 1

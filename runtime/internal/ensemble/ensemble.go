@@ -30,10 +30,13 @@ type Ensemble struct {
 }
 
 // New compiles what all the runs share. Only the targets of varied matter.
+// With a stochastic solver, the first axis has none, and is the number of the run.
 func New(ctx context.Context, m *model.Model, s trial.Setting, varied [][]model.Override, measures []*model.Measure) *Ensemble {
 	e := &Ensemble{model: m, setting: s, varied: varied, measures: measures}
 	t, _ := e.Trial(ctx, make([]float64, len(varied))) // only its overrides matter
-	e.lanes = compile(e, t)
+	if !s.IsStochastic() {
+		e.lanes = compile(e, t)
+	}
 	return e
 }
 
@@ -47,6 +50,9 @@ func (e *Ensemble) Trial(ctx context.Context, values []float64) (*trial.Trial, e
 		}
 	}
 	s, faults := e.setting.With(e.model, overrides...)
+	if s.IsStochastic() {
+		s.Run = int(values[0])
+	}
 	return trial.New(ctx, e.model, s), faults.Err()
 }
 
@@ -77,7 +83,10 @@ const largestBatch = 1024
 // Run does the runs numbered from to to - 1, whose values point gives. It visits their rows
 // in order, on the caller's goroutine, in constant memory. A measure that failed is NaN.
 func (e *Ensemble) Run(ctx context.Context, from, to, jobs int, point func(run int, values []float64), visit func(row []float64) error) (troubles []Trouble, err error) {
-	width := len(e.varied) + len(e.measures)
+	width, patience := len(e.varied)+len(e.measures), 10*time.Millisecond
+	if e.setting.IsStochastic() { // these runs are long, and too few leave lanes empty
+		patience *= 10
+	}
 	err = parallel.Stream(ctx, jobs, func() parallel.Worker[*batch] {
 		w, size := e.newWorker(), 1
 		if e.lanes != nil && len(e.lanes.measures) == len(e.measures) {
@@ -96,7 +105,7 @@ func (e *Ensemble) Run(ctx context.Context, from, to, jobs int, point func(run i
 					point(b.from+k, b.rows[k*width:][:len(e.varied)])
 				}
 				// Batches grow while they are quick. Their size changes no result.
-				if w.fill(ctx, b); time.Since(start) < 10*time.Millisecond {
+				if w.fill(ctx, b); time.Since(start) < patience {
 					size = min(2*size, largestBatch)
 				}
 			},
@@ -126,17 +135,34 @@ func (w *worker) fill(ctx context.Context, b *batch) {
 	if w.lanes != nil {
 		w.runLanes(ctx, b)
 	}
-	for row := range slices.Chunk(b.rows, axes+len(w.measures)) {
-		if slices.ContainsFunc(row[axes:], math.IsNaN) && ctx.Err() == nil {
-			for _, d := range w.runAlone(ctx, row[:axes], row[axes:]) {
-				b.troubles = addTrouble(b.troubles, Trouble{d, 1, slices.Clone(row[:axes])})
-			}
+	rows := slices.Collect(slices.Chunk(b.rows, axes+len(w.measures)))
+	for len(rows) > 0 && ctx.Err() == nil {
+		if !slices.ContainsFunc(rows[0][axes:], math.IsNaN) {
+			rows = rows[1:]
+			continue
 		}
+		t, err := w.Trial(ctx, rows[0][:axes])
+		finish := func(t *trial.Trial) bool {
+			for _, d := range w.runAlone(t, err, rows[0][axes:]) {
+				b.troubles = addTrouble(b.troubles, Trouble{d, 1, slices.Clone(rows[0][:axes])})
+			}
+			rows = rows[1:]
+			return ctx.Err() == nil
+		}
+		if err != nil || !t.IsStochastic() {
+			finish(t)
+			continue
+		}
+		runs := 1
+		for runs < len(rows) && rows[runs][0] == rows[0][0]+float64(runs) {
+			runs++
+		}
+		w.repeater.Repeat(t, runs, finish)
 	}
 }
 
-// runAlone tries the results that are still NaN.
-func (e *Ensemble) runAlone(ctx context.Context, values, results []float64) (found diag.List) {
+// runAlone tries the results that are still NaN, unless the trial came with an error.
+func (e *Ensemble) runAlone(t *trial.Trial, err error, results []float64) (found diag.List) {
 	failed := func(err error) bool {
 		if d, ok := errors.AsType[diag.Diagnostic](err); ok {
 			found.AddPlaced(d)
@@ -145,7 +171,6 @@ func (e *Ensemble) runAlone(ctx context.Context, values, results []float64) (fou
 		}
 		return err != nil
 	}
-	t, err := e.Trial(ctx, values)
 	if failed(err) {
 		return found
 	}

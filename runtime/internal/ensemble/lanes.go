@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"epirun/internal/kernel"
+	"epirun/runtime/internal/trial"
 )
 
 // worker is one goroutine's machines and columns.
@@ -15,6 +16,7 @@ type worker struct {
 	arrays              [4][]float64
 	riders              []rider // of each lane
 	gaveUp              []bool  // by run
+	repeater            trial.Repeater
 }
 
 // rider is the run in a lane, or -1, and the stop that it is heading for.

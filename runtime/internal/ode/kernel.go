@@ -34,7 +34,7 @@ type Kernel struct {
 	step       *kernel.Program
 	rates      *kernel.Program  // the right-hand side, then its magnitudes
 	implicit   func() *implicit // nil if it would be too large
-	switches   *switches
+	switches   *graph.Switches
 	stateTests *stateTests // nil if there are none, or the step is fixed
 	readsTime  bool
 	maxSteps   int
@@ -63,7 +63,7 @@ func Compile(system System, method *Method, backend kernel.Backend) *Kernel {
 		k.n, k.Tests = len(system.Loops.Place), system.laidOut(g, system.Graph, system.Tests)
 		rates = g.Import(system.Loops.Graph, system.Loops.Roots(), g.Input)
 	}
-	k.switches = findSwitches(g, slices.Concat(rates, k.Tests))
+	k.switches = g.Switches(slices.Concat(rates, k.Tests)...)
 	k.implicit = sync.OnceValue(func() *implicit { return compileImplicit(system, backend) })
 	k.readsTime = slices.ContainsFunc(rates, func(rate graph.Node) bool { return g.Reads(rate, graph.Time) })
 	if method.adaptive {

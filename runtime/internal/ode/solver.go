@@ -11,7 +11,10 @@ import (
 // DefaultRTol keeps the error of a whole run, not just of a step, under 1e-6.
 const DefaultRTol = 1e-10
 
-const epsilon = 0x1p-52
+const (
+	epsilon     = 0x1p-52
+	maxSwitches = 200_000
+)
 
 // Options sets up one run.
 type Options struct {
@@ -181,7 +184,7 @@ func (s *Solver) advance() (failure *Failure) {
 func (s *Solver) beginSegment() *Failure {
 	s.From = s.after
 	var ok bool
-	s.until, s.after, ok = s.kernel.switches.next(s.params, s.From, s.limit)
+	s.until, s.after, ok = s.kernel.switches.Next(s.params, s.From, s.limit)
 	if s.switchCount++; !ok || s.switchCount > maxSwitches {
 		return &Failure{Kind: TooManySwitches, Time: s.From}
 	}

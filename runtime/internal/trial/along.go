@@ -46,16 +46,16 @@ func (e *evaluation) gauge(n graph.Node, at diag.Text) *gauge {
 // read puts the state at a time of the run's last stretch in states, and returns the expression there.
 func (g *gauge) read(r *course.Run, time float64, states []float64) float64 {
 	r.At(time, states)
-	return g.reread(r, time, states)
+	return g.reread(r.Params, time, states)
 }
 
-func (g *gauge) reread(r *course.Run, time float64, states []float64) float64 {
+func (g *gauge) reread(params func(time float64) []float64, time float64, states []float64) float64 {
 	if g.rebinds {
-		g.machine.Bind(r.Params(time))
+		g.machine.Bind(params(time))
 	}
 	for _, index := range g.local {
 		if call := g.measure.Calls[index]; call.Kind == model.Rt {
-			g.machine.Extras[index] = g.rt(call, time, &moment{states, r.Params(time)})
+			g.machine.Extras[index] = g.rt(call, time, &moment{states, params(time)})
 		} else {
 			g.machine.Extras[index] = g.carried(call, time)
 		}
@@ -78,30 +78,41 @@ func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float
 			return e.err
 		}
 	}
-	states := make([]float64, len(t.Initial)*min(1, len(columns)))
-	var failed error
-	next := 0
-	err := t.walk(func(s *course.Run) bool {
-		for ; next < len(times) && times[next] <= s.To; next++ {
-			if len(columns) == 0 {
-				s.At(times[next], rows[next])
-				continue
-			}
-			s.At(times[next], states)
-			for i, g := range gauges {
-				g.width = cmp.Or(width, times[next]-times[max(next-1, 0)])
-				if rows[next][i] = g.reread(s, times[next], states); g.err != nil {
-					failed = g.err
-					return false
-				}
+	return t.Visit(times, func(k int, states []float64, params func(float64) []float64) error {
+		if len(columns) == 0 {
+			copy(rows[k], states)
+		}
+		for i, g := range gauges {
+			g.width = cmp.Or(width, times[k]-times[max(k-1, 0)])
+			if rows[k][i] = g.reread(params, times[k], states); g.err != nil {
+				return g.err
 			}
 		}
-		return true
+		return nil
 	})
-	if failed != nil {
+}
+
+// Visit runs the model, and calls visit at each of some times in order.
+func (t *Trial) Visit(times []float64, visit func(k int, states []float64, params func(time float64) []float64) error) (failed error) {
+	next := 0
+	if t.IsStochastic() {
+		var m moment
+		for params := func(float64) []float64 { return m.params }; next < len(times) && failed == nil; next++ {
+			if m, failed = t.drawnAt(times[next]); failed == nil {
+				failed = visit(next, m.states[:len(t.Initial)], params)
+			}
+		}
 		return failed
 	}
-	return err
+	states := make([]float64, len(t.Initial))
+	err := t.walk(func(s *course.Run) bool {
+		for ; next < len(times) && times[next] <= s.To && failed == nil; next++ {
+			s.At(times[next], states)
+			failed = visit(next, states, s.Params)
+		}
+		return failed == nil
+	})
+	return cmp.Or(failed, err)
 }
 
 // Trace runs the model, and returns some of its states at the solver's own steps,
@@ -148,6 +159,10 @@ func (e *evaluation) highest(call model.Call, sign float64) sample {
 				best = now
 			}
 			return now
+		}
+		if s.Chance != nil && !e.measure.Graph.Reads(call.Arg, graph.Time) { // it changes only at events
+			read(s.From)
+			return e.err == nil
 		}
 		if last := len(samples) - 1; last >= 0 && samples[last].time == s.From {
 			samples = append(samples[:0], samples[last])

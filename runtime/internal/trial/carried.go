@@ -112,6 +112,9 @@ func (e *evaluation) carried(call model.Call, time float64) float64 {
 	case call.Kind == model.Incidence:
 		width = e.width
 	}
+	if e.IsStochastic() {
+		return e.counted(call, max(time-width, e.Time.Start), time)
+	}
 	l := e.ledger(call)
 	if l == nil {
 		return math.NaN()

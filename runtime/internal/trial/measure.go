@@ -265,6 +265,7 @@ func (t *Trial) ElasticityOf(m *model.Measure, params model.ParamSpan) (float64,
 
 func (e *evaluation) elasticity(n graph.Node, at diag.Text, params model.ParamSpan) (float64, error) {
 	return e.Elasticity(func(t *Trial) (float64, error) {
+		t.refusesToDraw = true
 		inner := t.evaluation(e.measure)
 		value := inner.finite(inner.evaluator(inner.standingAlone(n)), n, at)
 		return value, inner.err

@@ -23,6 +23,8 @@ type Setting struct {
 	Solver            model.Solver
 	Backend           kernel.Backend
 	FiniteDifferences bool
+	Seed              uint64
+	Run               int // the number of a stochastic run
 }
 
 // Trial is for one goroutine.
@@ -38,6 +40,7 @@ type Trial struct {
 	planned    bool
 	final      *moment
 	ledgers    map[ledgerKey]ledger
+	history
 }
 
 // New returns a trial. It does no work yet.
@@ -111,11 +114,16 @@ func (t *Trial) start() (*course.Run, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case plan == nil:
-		return course.Plain(t.kernel(), t.Values, options), nil
+	case plan != nil:
+		for _, warning := range plan.Warnings(t.Params, t.Time) {
+			t.Warnings.AddPlaced(warning)
+		}
 	}
-	for _, warning := range plan.Warnings(t.Params, t.Time) {
-		t.Warnings.AddPlaced(warning)
+	switch {
+	case t.IsStochastic():
+		return t.startDrawing(plan)
+	case plan == nil:
+		return course.Solving(t.kernel().Start(t.Params, t.Initial, options), t.Params), nil
 	}
 	return plan.Start(t.method(), t.Values, options)
 }
@@ -125,6 +133,12 @@ func (t *Trial) start() (*course.Run, error) {
 func (t *Trial) walk(visit func(*course.Run) bool) error {
 	r, err := t.start()
 	if err != nil {
+		return err
+	}
+	if r.Chance != nil {
+		for err == nil && visit(r) && !r.Done() {
+			err = t.drawNext(r)
+		}
 		return err
 	}
 	signs := t.watchSigns(r)
@@ -149,6 +163,9 @@ func (t *Trial) walk(visit func(*course.Run) bool) error {
 type moment struct{ states, params []float64 }
 
 func (t *Trial) momentAt(time float64) (*moment, error) {
+	if t.IsStochastic() {
+		return t.drawnMoment(time)
+	}
 	if t.final != nil && time == t.Time.Stop {
 		return t.final, nil
 	}

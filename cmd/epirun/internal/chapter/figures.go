@@ -3,6 +3,7 @@ package chapter
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -96,6 +97,24 @@ func (f *Figures) lines(scenario string, columns []string) ([]figure.Line, error
 	return lines, nil
 }
 
+// bands summarises the stochastic runs of a scenario.
+func (f *Figures) bands(scenario string, columns []string) ([]figure.Line, error) {
+	const samples = 400
+	options, span := *f.Stochastic, f.Span(scenario)
+	options.Width = cmp.Or(options.Step, span.Step, 1)
+	options.Scenario, options.Step = scenario, (span.Stop-span.Start)/samples
+	summary, err := runtime.Summarize(f.ctx, f.Compiled, columns, options)
+	if err != nil {
+		return nil, err
+	}
+	lines := make([]figure.Line, len(columns))
+	for i, column := range columns {
+		q := mapped(summary.Quantiles, func(t *runtime.Table) []float64 { return mapped(t.Rows, func(row []float64) float64 { return row[i] }) })
+		lines[i] = figure.Line{Label: f.label(column), Times: summary.Mean.Times, Values: q[2], Bands: []figure.Band{{Low: q[0], High: q[4]}, {Low: q[1], High: q[3]}}}
+	}
+	return lines, nil
+}
+
 // Series draws columns against time, or if there are none, the states.
 func (f *Figures) Series(columns []string) (document.Figure, error) {
 	const mostLines = 12
@@ -103,11 +122,18 @@ func (f *Figures) Series(columns []string) (document.Figure, error) {
 		groups := f.Rows(mostLines)
 		columns = mapped(groups[:min(len(groups), 2*mostLines)], func(g study.Group) string { return g.Name })
 	}
-	lines, err := f.lines(f.Scenario, columns)
+	run, caption := f.lines, "The run."
+	if f.Stochastic != nil {
+		run, caption = f.bands, fmt.Sprintf("The median of %d stochastic runs, in bands that hold half and 95%% of them.", f.Stochastic.Runs)
+		if f.Stochastic.Runs == 1 {
+			caption = "One stochastic run."
+		}
+	}
+	lines, err := run(f.Scenario, columns)
 	if err != nil {
 		return document.Figure{}, err
 	}
-	panels, caption := figure.ByScale(lines), "The run."
+	panels := figure.ByScale(lines)
 	if len(panels) > 1 {
 		caption += " Each panel has its own scale."
 	}

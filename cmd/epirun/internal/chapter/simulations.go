@@ -18,6 +18,9 @@ func (w *writer) simulations() {
 		return
 	}
 	w.show(w.Series(nil))
+	if w.Stochastic != nil {
+		w.add(prose(w.ByChance() + " All that follows is from the differential equations."))
+	}
 	if f, err := w.Surveillance(); err == nil {
 		w.add(f)
 	}

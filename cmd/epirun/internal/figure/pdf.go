@@ -70,8 +70,8 @@ func (c *pdfCanvas) SetLineDash(pattern []vg.Length, _ vg.Length) {
 }
 
 func (c *pdfCanvas) rgb() (r, g, b int) {
-	red, green, blue, _ := c.colour.RGBA()
-	return int(red >> 8), int(green >> 8), int(blue >> 8)
+	plain := color.NRGBAModel.Convert(c.colour).(color.NRGBA)
+	return int(plain.R), int(plain.G), int(plain.B)
 }
 
 func (c *pdfCanvas) place(p vg.Point) (x, y float64) {
@@ -89,6 +89,10 @@ func (c *pdfCanvas) Stroke(path vg.Path) {
 }
 
 func (c *pdfCanvas) Fill(path vg.Path) {
+	if _, _, _, alpha := c.colour.RGBA(); alpha < 0xffff {
+		c.doc.SetAlpha(float64(alpha)/0xffff, "Normal")
+		defer c.doc.SetAlpha(1, "Normal")
+	}
 	c.doc.SetFillColor(c.rgb())
 	c.trace(path, "F")
 }

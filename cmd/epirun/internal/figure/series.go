@@ -2,6 +2,7 @@ package figure
 
 import (
 	"cmp"
+	"image/color"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -13,9 +14,58 @@ import (
 type Line struct {
 	Label         Label
 	Times, Values []float64
+	Bands         []Band
+	IsDots        bool
 }
 
-func (l Line) size() float64 { return max(slices.Max(l.Values), -slices.Min(l.Values)) }
+// Band is shaded around a line, and has its times.
+type Band struct{ Low, High []float64 }
+
+func (l Line) span() (low, high float64) {
+	low, high = slices.Min(l.Values), slices.Max(l.Values)
+	for _, b := range l.Bands {
+		low, high = min(low, slices.Min(b.Low)), max(high, slices.Max(b.High))
+	}
+	return low, high
+}
+
+func (l Line) size() float64 {
+	low, high := l.span()
+	return max(high, -low)
+}
+
+func fillBand(c draw.Canvas, tint color.Color, lows, highs []vg.Point) {
+	if len(lows) > 1 {
+		shade := color.NRGBAModel.Convert(tint).(color.NRGBA)
+		shade.A = 48
+		slices.Reverse(highs)
+		c.FillPolygon(shade, slices.Concat(lows, highs))
+	}
+}
+
+func (l Line) draw(c draw.Canvas, to func(x, y float64) vg.Point, style draw.LineStyle) {
+	points := func(values []float64) []vg.Point {
+		list := make([]vg.Point, len(values))
+		for i, v := range values {
+			list[i] = to(l.Times[i], v)
+		}
+		return list
+	}
+	for _, b := range l.Bands {
+		fillBand(c, style.Color, points(b.Low), points(b.High))
+	}
+	if !l.IsDots {
+		Stroke(c, style, points(l.Values))
+		return
+	}
+	for _, p := range points(l.Values) {
+		c.DrawGlyphNoClip(l.dot(), p)
+	}
+}
+
+func (l Line) dot() draw.GlyphStyle {
+	return draw.GlyphStyle{Color: Ink, Radius: max(0.9, min(2, 200/vg.Length(len(l.Times)))), Shape: draw.CircleGlyph{}}
+}
 
 // Panel is lines that share an axis.
 type Panel struct {
@@ -80,15 +130,14 @@ func Series(time TimeAxis, panels []Panel) Figure {
 			}
 			style := seriesStyle(slices.Index(labels, line.Label))
 			start, stop = min(start, line.Times[0]), max(stop, line.Times[len(line.Times)-1])
-			low, high = min(low, slices.Min(line.Values)), max(high, slices.Max(line.Values))
-			keys[k] = append(keys[k], lineKey(line.Label, style))
-			p.Add(layer(func(c draw.Canvas, to func(x, y float64) vg.Point) {
-				points := make([]vg.Point, len(line.Times))
-				for i, t := range line.Times {
-					points[i] = to(t, line.Values[i])
-				}
-				Stroke(c, style, points)
-			}))
+			bottom, top := line.span()
+			low, high = min(low, bottom), max(high, top)
+			if line.IsDots && line.Label != "" {
+				keys[k] = append(keys[k], key{line.Label, func(c draw.Canvas, at vg.Point) { c.DrawGlyphNoClip(line.dot(), at) }})
+			} else if line.Label != "" {
+				keys[k] = append(keys[k], lineKey(line.Label, style))
+			}
+			p.Add(layer(func(c draw.Canvas, to func(x, y float64) vg.Point) { line.draw(c, to, style) }))
 		}
 		setRange(&p.X, start, stop)
 		setRange(&p.Y, low*1.04, high*1.04)

@@ -16,9 +16,10 @@ import (
 
 // Column is one quantity in each row of a sweep. A value may be NaN.
 type Column struct {
-	Label  Label
-	Values []float64
-	IsLog  bool
+	Label     Label
+	Values    []float64
+	Low, High []float64 // of a band around the values, if there is one
+	IsLog     bool
 }
 
 // place returns where a value lies along the column's axis.
@@ -31,7 +32,7 @@ func (c Column) place(v float64) float64 {
 
 func (c Column) span() (low, high float64) {
 	low, high = math.Inf(1), math.Inf(-1)
-	for _, v := range c.Values {
+	for _, v := range slices.Concat(c.Values, c.Low, c.High) {
 		if !math.IsNaN(v) {
 			low, high = min(low, c.place(v)), max(high, c.place(v))
 		}
@@ -95,7 +96,13 @@ func Against(x Column, measures []Column) Figure {
 	for k, y := range measures {
 		p, style := newPlot("", y.Label), draw.LineStyle{Color: palette[k%len(palette)], Width: 1.4}
 		p.Add(layer(func(c draw.Canvas, to func(x, y float64) vg.Point) {
-			var points []vg.Point
+			var points, lows, highs []vg.Point
+			for _, i := range order {
+				if y.Low != nil && !math.IsNaN(y.Values[i]) {
+					lows, highs = append(lows, to(x.place(x.Values[i]), y.Low[i])), append(highs, to(x.place(x.Values[i]), y.High[i]))
+				}
+			}
+			fillBand(c, style.Color, lows, highs)
 			for n, i := range order {
 				if !math.IsNaN(y.Values[i]) {
 					if points = append(points, to(x.place(x.Values[i]), y.Values[i])); len(order) <= 30 {

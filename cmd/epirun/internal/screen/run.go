@@ -21,6 +21,11 @@ const (
 func Run(p *term.Page, s *study.Study, path string) {
 	header(p, s)
 	p.Paragraph(term.Plain.Of(s.Explanation() + " " + s.Story()))
+	if s.Stochastic != nil {
+		p.Line()
+		p.Paragraph(term.Plain.Of(s.ByChance()))
+		p.Paragraph(term.Faint.Of("The rest of this screen is from the differential equations; `epirun plot` draws the stochastic runs."))
+	}
 	if s.Table != nil {
 		p.Line()
 		chart(p, s)

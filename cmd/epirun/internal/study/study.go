@@ -17,10 +17,12 @@ import (
 
 // Study is a model under the user's options.
 type Study struct {
-	Compiled *compiler.Model
-	Model    *model.Model
-	Options  runtime.Options
-	Case     // the chosen scenario
+	Compiled   *compiler.Model
+	Model      *model.Model
+	Options    runtime.Options     // for the differential equations
+	Stochastic *runtime.Options    // nil unless the solver is
+	Extinction *runtime.Extinction // nil unless it is, and there is an R0
+	Case                           // the chosen scenario
 
 	Table     *runtime.Table // nil if the run failed
 	Scenarios []Case         // all of them, the chosen one included
@@ -45,7 +47,12 @@ type Case struct {
 type Course struct{ Start, Peak, PeakTime, Final float64 }
 
 func of(m *compiler.Model, options runtime.Options) *Study {
-	s := &Study{Compiled: m, Model: (*model.Sealed)(m).Open(), Options: options}
+	s := &Study{Compiled: m, Model: (*model.Sealed)(m).Open(), Options: options.Deterministic(m)}
+	if options.IsStochastic(m) {
+		const usualRuns = 1000
+		options.Runs = cmp.Or(options.Runs, usualRuns)
+		s.Stochastic = &options
+	}
 	if whole, err := s.Model.Whole(); err == nil { // or else the analysis says that it is too large
 		s.Model = whole
 	}
@@ -55,7 +62,7 @@ func of(m *compiler.Model, options runtime.Options) *Study {
 // Analyze returns a study that holds only an analysis.
 func Analyze(ctx context.Context, m *compiler.Model, options runtime.Options) (s *Study, err error) {
 	s = of(m, options)
-	s.Case, err = s.analyzeCase(ctx, options)
+	s.Case, err = s.analyzeCase(ctx, s.Options)
 	return s, err
 }
 
@@ -79,6 +86,7 @@ func (s *Study) Examine(ctx context.Context) error {
 // is recorded in its Case, so that the rest can still be shown.
 func Run(ctx context.Context, m *compiler.Model, options runtime.Options) (*Study, error) {
 	s, names := of(m, options), m.Scenarios()
+	options = s.Options
 	options.Warn = nil
 	chosen, fault := s.Model.FindScenario(cmp.Or(options.Scenario, model.BaseScenario))
 	if fault != nil {
@@ -103,7 +111,20 @@ func Run(ctx context.Context, m *compiler.Model, options runtime.Options) (*Stud
 	}
 	// The options may not suit another scenario, such as one that starts after --stop.
 	s.Scenarios = slices.DeleteFunc(s.Scenarios, func(c Case) bool { return c.Analysis == nil })
-	return s, nil
+	return s, s.addChance(ctx)
+}
+
+func (s *Study) addChance(ctx context.Context) (err error) {
+	switch {
+	case s.Stochastic == nil:
+	case s.R0 != nil:
+		s.Extinction, err = runtime.EarlyExtinction(ctx, s.Compiled, *s.Stochastic)
+	default: // one run shows whether the model allows them
+		once := *s.Stochastic
+		once.Runs = 1
+		_, err = runtime.Eval(ctx, s.Compiled, []string{s.Model.States[0].Name}, once)
+	}
+	return err
 }
 
 // asWritten drops the options that would change what the spec's claims are about.

@@ -1,0 +1,55 @@
+package graph
+
+import (
+	"math"
+	"slices"
+)
+
+const maxBisections = 20_000 // in the search for one switch
+
+// Switches finds the times at which a rate jumps or has a kink because of a
+// test on t. Interval arithmetic proves stretches of time free of them, so no
+// pulse is too short to be seen.
+type Switches struct{ *Pieces }
+
+// Switches returns those of some rates.
+func (g *Graph) Switches(rhs ...Node) *Switches {
+	tests := slices.DeleteFunc(g.Needed(rhs...), func(n Node) bool {
+		return !g.At(n).Op.IsPiecewise() || !g.Reads(n, Time) || g.Reads(n, State)
+	})
+	return &Switches{g.Pieces(tests...)}
+}
+
+// Next returns the neighbouring floats between which the first switch after
+// from falls. If there is none, both are stop.
+func (s *Switches) Next(params []float64, from, stop float64) (before, after float64, ok bool) {
+	if s.Len() == 0 {
+		return stop, stop, true
+	}
+	values := make([]Interval, s.Len())
+	low, ends := from, []float64{stop}
+	for range maxBisections {
+		high := ends[len(ends)-1]
+		switch {
+		case s.smooth(params, Interval{Low: low, High: high}, values):
+			if low, ends = high, ends[:len(ends)-1]; len(ends) == 0 {
+				return stop, stop, true
+			}
+		case math.Nextafter(low, high) == high:
+			return low, high, true
+		default:
+			ends = append(ends, low+(high-low)/2)
+		}
+	}
+	return from, from, false
+}
+
+// smooth reports whether every test has one outcome throughout time.
+func (s *Switches) smooth(params []float64, time Interval, values []Interval) bool {
+	return s.OnePiece(func(kind Kind, index int) Interval {
+		if kind == Param {
+			return Exactly(params[index])
+		}
+		return time
+	}, values)
+}

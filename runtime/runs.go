@@ -1,0 +1,181 @@
+package runtime
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"epirun/compiler"
+	"epirun/internal/diag"
+	"epirun/internal/parallel"
+	"epirun/runtime/internal/trial"
+)
+
+// repeat does the stochastic runs of a trial on all processors, and gives the results to then in order.
+// Each result holds about size numbers.
+func repeat[T any](ctx context.Context, t *trial.Trial, o *Options, size int, do func(*trial.Trial) (T, error), then func(run int, result T) error) error {
+	type batch struct {
+		first, count int
+		results      []T
+		warnings     diag.List
+		err          error
+	}
+	const mostHeld, largestBatch = 1 << 17, 512
+	next, end := t.Run, t.Run+max(1, o.Runs)
+	var warnings diag.List
+	defer func() { o.warn(t.Model, warnings) }()
+	return public(parallel.Stream(ctx, o.Jobs, func() parallel.Worker[*batch] {
+		repeater, count := &trial.Repeater{}, 1
+		return parallel.Worker[*batch]{
+			Take: func() (*batch, bool) {
+				b := &batch{first: next, count: min(count, end-next)}
+				next += b.count
+				return b, b.count > 0
+			},
+			Do: func(ctx context.Context, b *batch) {
+				s, began := t.Setting, time.Now()
+				s.Run = b.first
+				repeater.Repeat(trial.New(ctx, t.Model, s), b.count, func(run *trial.Trial) bool {
+					var result T
+					if result, b.err = do(run); b.err == nil {
+						b.results = append(b.results, result)
+					}
+					for _, w := range run.Warnings {
+						b.warnings.AddPlaced(w)
+					}
+					return b.err == nil
+				})
+				if count < 16 || time.Since(began) < 50*time.Millisecond { // the size of a batch changes no result
+					count = max(1, min(4*count, largestBatch, mostHeld/size))
+				}
+			},
+		}
+	}, func(b *batch) error {
+		for _, w := range b.warnings {
+			warnings.AddPlaced(w)
+		}
+		for k, result := range b.results {
+			if err := then(b.first+k, result); err != nil {
+				return err
+			}
+		}
+		return b.err
+	}))
+}
+
+func needsChance(what string) error {
+	return diag.List{{Code: diag.BadOption, Message: what + " is for stochastic runs, and this solver gives the same run every time", Remedy: "add --solver gillespie"}}
+}
+
+// SimulateRuns is Simulate for each of options.Runs stochastic runs. It visits them in order, on the
+// caller's goroutine, in constant memory. The tables share all but their rows.
+func SimulateRuns(ctx context.Context, m *compiler.Model, columns []string, options Options, visit func(run int, table *Table) error) error {
+	s, err := newSimulation(ctx, m, columns, &options)
+	if err != nil {
+		return err
+	} else if !s.trial.IsStochastic() {
+		return needsChance("this")
+	}
+	return repeat(ctx, s.trial, &options, len(s.Times)*len(s.Columns), s.run, visit)
+}
+
+// Summary is many stochastic runs at their output times. Each table has one statistic of every column.
+type Summary struct {
+	Mean, SD  *Table    // the standard deviation of one run is NaN
+	Levels    []float64 // 0.025, 0.25, 0.5, 0.75 and 0.975
+	Quantiles []*Table  // for each level, the least value that such a share of the runs does not exceed
+}
+
+// Summarize does options.Runs stochastic runs. It keeps only how often each value occurs.
+func Summarize(ctx context.Context, m *compiler.Model, columns []string, options Options) (*Summary, error) {
+	const mostValues = 20_000_000
+	var tallies []map[float64]int
+	var shape *Table
+	distinct, runs := 0, 0
+	err := SimulateRuns(ctx, m, columns, options, func(_ int, table *Table) error {
+		if runs++; shape == nil {
+			shape, tallies = table, make([]map[float64]int, len(table.Rows)*len(table.Columns))
+		}
+		for k, row := range table.Rows {
+			for i, v := range row {
+				tally := &tallies[k*len(row)+i]
+				if *tally == nil {
+					*tally, distinct = map[float64]int{}, distinct+4
+				}
+				before := len(*tally)
+				(*tally)[v]++
+				if distinct += len(*tally) - before; distinct > mostValues {
+					return diag.List{{Place: open(m).File(), Code: diag.TooLarge, Message: fmt.Sprintf("after %d runs, the summary holds too many different values", runs), Remedy: "use a larger step, or fewer columns"}}
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	s := &Summary{Mean: shape.blank(), SD: shape.blank(), Levels: []float64{0.025, 0.25, 0.5, 0.75, 0.975}}
+	for range s.Levels {
+		s.Quantiles = append(s.Quantiles, shape.blank())
+	}
+	for cell, tally := range tallies {
+		k, i := cell/len(shape.Columns), cell%len(shape.Columns)
+		values, counts := slices.Sorted(maps.Keys(tally)), make([]float64, len(tally))
+		for j, v := range values {
+			counts[j] = float64(tally[v])
+		}
+		if s.Mean.Rows[k][i], s.SD.Rows[k][i] = stat.MeanStdDev(values, counts); len(values) == 1 && runs > 1 {
+			s.Mean.Rows[k][i], s.SD.Rows[k][i] = values[0], 0
+		}
+		for j, level := range s.Levels {
+			s.Quantiles[j].Rows[k][i] = stat.Quantile(level, stat.Empirical, values, counts)
+		}
+	}
+	return s, nil
+}
+
+// Extinction is the chance that an infection dies out before it takes off.
+type Extinction struct {
+	Runs      int
+	Cases     int      // a run has taken off after this many new infections: the population to the power 2/3
+	Simulated Estimate // the share of runs in which the infection ends before that, with Wilson's 95% interval
+	Undecided int      // runs that did neither by the stop
+	// Branching is the chance in the branching process that has the model's rates at the start,
+	// when infection is rare. It is NaN if the flows make no such process.
+	Branching float64
+}
+
+// EarlyExtinction does options.Runs stochastic runs of a model that has an R0.
+func EarlyExtinction(ctx context.Context, m *compiler.Model, options Options) (*Extinction, error) {
+	t, err := options.trial(ctx, open(m))
+	if err != nil {
+		return nil, err
+	} else if !t.IsStochastic() {
+		return nil, needsChance("the chance of extinction")
+	}
+	outbreak, err := t.Outbreak()
+	if err != nil {
+		return nil, public(err)
+	}
+	e, ended := &Extinction{Runs: cmp.Or(options.Runs, 1), Cases: outbreak.Cases, Branching: outbreak.Branching}, 0.0
+	err = repeat(ctx, t, &options, 1, outbreak.Follow, func(_ int, fate trial.Fate) error {
+		switch fate {
+		case trial.DiedOut:
+			ended++
+		case trial.Undecided:
+			e.Undecided++
+		}
+		return nil
+	})
+	const z = 1.959963984540054
+	n := float64(e.Runs)
+	centre, half := (ended+z*z/2)/(n+z*z), z*math.Sqrt(ended*(n-ended)/n+z*z/4)/(n+z*z)
+	e.Simulated = Estimate{ended / n, max(0, min(ended/n, centre-half)), min(1, max(ended/n, centre+half))}
+	return e, err
+}
