@@ -50,7 +50,7 @@ func compileFile(t testing.TB, path string) *compiler.Model {
 }
 
 // outside returns a path in the folder of outside data, which is not part of the repository.
-func outside(t *testing.T, name string) string {
+func outside(t testing.TB, name string) string {
 	t.Helper()
 	path, err := filepath.Abs(filepath.Join("../../shared", name))
 	if err == nil {

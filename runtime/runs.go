@@ -26,7 +26,7 @@ func repeat[T any](ctx context.Context, t *trial.Trial, o *Options, size int, do
 		warnings     diag.List
 		err          error
 	}
-	const mostHeld, largestBatch = 1 << 17, 512
+	const mostHeld, largestBatch = 1 << 14, 128
 	next, end := t.Run, t.Run+max(1, o.Runs)
 	var warnings diag.List
 	defer func() { o.warn(t.Model, warnings) }()
@@ -176,6 +176,6 @@ func EarlyExtinction(ctx context.Context, m *compiler.Model, options Options) (*
 	const z = 1.959963984540054
 	n := float64(e.Runs)
 	centre, half := (ended+z*z/2)/(n+z*z), z*math.Sqrt(ended*(n-ended)/n+z*z/4)/(n+z*z)
-	e.Simulated = Estimate{ended / n, max(0, min(ended/n, centre-half)), min(1, max(ended/n, centre+half))}
+	e.Simulated = Estimate{Value: ended / n, Lower: max(0, min(ended/n, centre-half)), Upper: min(1, max(ended/n, centre+half))}
 	return e, err
 }

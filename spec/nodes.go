@@ -180,9 +180,6 @@ func isDecimalComma(left, right string, stride int) bool {
 // fields is a map whose keys are fixed by the language.
 type fields map[string]*yaml.Node
 
-// notBuilt holds keys of the language that this version cannot honour.
-var notBuilt = map[string]string{"fit": "remove this section"}
-
 // otherWords holds what people and other tools call some keys.
 var otherWords = map[string]string{
 	"states": "compartments", "species": "compartments", "params": "parameters", "constants": "parameters", "vars": "variables",
@@ -198,11 +195,6 @@ func (r *reader) fields(entries []entry, what string, valid ...string) fields {
 		key := e.key.String()
 		if slices.Contains(valid, key) {
 			found[key] = e.value
-			continue
-		}
-		remedy, known := notBuilt[key]
-		if known {
-			r.faults.Add(e.key, diag.Unsupported, "this version of epirun does not support "+key, remedy)
 			continue
 		}
 		if strings.Contains(key, ":") {

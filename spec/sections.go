@@ -16,7 +16,7 @@ func (r *reader) spec(root *yaml.Node) *tree.Spec {
 	entries := r.entries(root, "a spec", "")
 	top := r.fields(entries, "a spec",
 		"epirun", "name", "title", "description", "source", "time", "solver", "arithmetic", "dimensions", "compartments",
-		"infected", "dfe", "parameters", "variables", "flows", "equations", "events", "scenarios", "initials", "checks")
+		"infected", "dfe", "parameters", "variables", "flows", "equations", "events", "scenarios", "initials", "checks", "fit")
 	if version := r.text(top["epirun"], "the format version"); version.Given() && version.String() != formatVersion {
 		r.faults.Add(version, diag.Unsupported, "this epirun reads format version "+formatVersion+", not "+version.String(), "install a newer epirun, or write `epirun: "+formatVersion+"`")
 	}
@@ -41,6 +41,7 @@ func (r *reader) spec(root *yaml.Node) *tree.Spec {
 		Scenarios:    r.scenarios(top["scenarios"]),
 		Initials:     r.initials(top["initials"]),
 		Checks:       r.checks(top["checks"]),
+		Fit:          r.fit(top["fit"]),
 		Silenced:     r.silences(),
 	}
 	if !isEmpty(top["infected"]) {

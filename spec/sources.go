@@ -71,38 +71,50 @@ type tableKey struct {
 	order               calendar.Order
 }
 
-// file reads the table that the keys name, once for all who name it alike. It returns nil after a fault.
-func (r *reader) file(f fields) *tree.File {
-	file := &tree.File{Path: r.text(f["file"], "file"), Column: r.text(f["column"], "column"), Time: r.text(f["time"], "time")}
+// fileOptions reads the keys that name a table and say how to read it.
+func (r *reader) fileOptions(f fields) (tree.File, table.Options) {
+	file := tree.File{Path: r.text(f["file"], "file"), Column: r.text(f["column"], "column"), Time: r.text(f["time"], "time")}
 	options := table.Options{
 		Sheet:   r.text(f["sheet"], "sheet").String(),
 		Decimal: map[string]byte{"point": '.', "comma": ','}[r.word(f["decimal"], "decimal", "point", "comma")],
 		Order:   map[string]calendar.Order{"day-first": calendar.DayFirst, "month-first": calendar.MonthFirst, "year-first": calendar.YearFirst}[r.word(f["dates"], "dates", "day-first", "month-first", "year-first")],
-	}
-	if !file.Path.Given() {
-		return nil
 	}
 	for _, name := range []diag.Text{file.Column, file.Time} {
 		if name.Given() {
 			options.Wanted = append(options.Wanted, name.String())
 		}
 	}
-	path := filepath.FromSlash(strings.ReplaceAll(file.Path.String(), `\`, "/"))
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(filepath.Dir(r.source.Name), path)
+	return file, options
+}
+
+// beside resolves a path that the spec gives.
+func (r *reader) beside(written diag.Text) string {
+	path := filepath.FromSlash(strings.ReplaceAll(written.String(), `\`, "/"))
+	if filepath.IsAbs(path) {
+		return path
 	}
+	return filepath.Join(filepath.Dir(r.source.Name), path)
+}
+
+// file reads the table that the keys name, once for all who name it alike. It returns nil after a fault.
+func (r *reader) file(f fields) *tree.File {
+	file, options := r.fileOptions(f)
+	if !file.Path.Given() {
+		return nil
+	}
+	path := r.beside(file.Path)
 	key := tableKey{path, options.Sheet, strings.Join(options.Wanted, "\n"), options.Decimal, options.Order}
 	if _, done := r.tables[key]; !done {
-		r.tables[key] = r.readTable(file.Path, path, options)
+		r.tables[key] = r.readTable(file.Path, path, nearSpec, options)
 	}
 	if file.Table = r.tables[key]; file.Table == nil {
 		return nil
 	}
-	return file
+	return &file
 }
 
-func (r *reader) readTable(at diag.Text, path string, options table.Options) *table.Table {
-	data, err := readFile(path, maxTableSize, "it is relative to the spec")
+func (r *reader) readTable(at diag.Text, path, where string, options table.Options) *table.Table {
+	data, err := readFile(path, maxTableSize, where)
 	if list, failed := errors.AsType[diag.List](err); failed {
 		r.faults.Add(at, list[0].Code, path+": "+list[0].Message, list[0].Remedy)
 		return nil

@@ -38,7 +38,7 @@ const maxFileSize = 4 << 20
 
 // Load reads the spec at path, as Parse does.
 func Load(path string) (*Spec, error) {
-	data, err := readFile(path, maxFileSize, "it is relative to the current folder")
+	data, err := readFile(path, maxFileSize, nearUser)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +70,12 @@ func Parse(filename string, data []byte) (*Spec, error) {
 	return (*Spec)(tree.Seal(s)), r.faults.Err()
 }
 
-// readFile says where, in a remedy, paths are counted from.
+// These say, in a remedy, where a path is counted from.
+const (
+	nearSpec = "it is relative to the spec"
+	nearUser = "it is relative to the current folder"
+)
+
 func readFile(path string, limit int, where string) ([]byte, error) {
 	fail := func(code diag.Code, message, remedy string) error {
 		return diag.List{{Place: diag.Place{File: path}, Code: code, Message: message, Remedy: remedy}}

@@ -216,6 +216,14 @@ func (a *app) checkSpec(ctx context.Context, s *verdict.Spec) (inputs []string) 
 		_, err := runtime.Eval(ctx, m, []string{"final(" + m.States()[0] + ")"}, options)
 		failed(inScenario(err, options.Scenario))
 	}
+	if file := dataOf(m); file != "" {
+		data, err := open(m).Fit.Load("", open(m).Time)
+		if inputs = append(inputs, file); !failed(err) {
+			for _, warning := range slices.DeleteFunc(data.Warnings, open(m).Written.Silences) {
+				add(warning)
+			}
+		}
+	}
 	for _, r := range s.Results {
 		if !r.Passed {
 			add(*r.Failure)

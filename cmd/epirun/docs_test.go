@@ -2,6 +2,8 @@ package main
 
 import (
 	"bytes"
+	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -11,7 +13,11 @@ import (
 // shows a command print must be printed.
 func followPage(t *testing.T, page, file string) {
 	text, content, commands := strings.ReplaceAll(read(t, page), "\r", ""), "", 0
-	t.Chdir(t.TempDir())
+	folder := t.TempDir()
+	if err := os.CopyFS(filepath.Join(folder, "specs"), os.DirFS("../../specs")); err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(folder)
 	for _, block := range regexp.MustCompile("(?s)```(yaml|sh|console)\n(.*?)```").FindAllStringSubmatch(text, -1) {
 		if block[1] == "yaml" {
 			content += block[2]
@@ -23,17 +29,28 @@ func followPage(t *testing.T, page, file string) {
 			line, _, _ = strings.Cut(strings.TrimSpace(line), "  #")
 			if args, isCommand := strings.CutPrefix(strings.TrimPrefix(line, "$ "), "epirun "); isCommand {
 				output.Reset()
-				status := execute(t.Context(), strings.Fields(strings.ReplaceAll(args, "'", "")), &output, &output)
+				status := execute(t.Context(), words(args), &output, &output)
 				if commands++; (status != 0) != strings.Contains(block[2], "error[") || strings.Contains(output.String(), "warning[") {
 					t.Errorf("%s: exit status %d:\n%s", line, status, &output)
 				}
-			} else if block[1] == "console" && !strings.Contains(output.String(), line) {
+			} else if block[1] == "console" && !regexp.MustCompile(strings.ReplaceAll(regexp.QuoteMeta(line), "…", `\d*`)).Match(output.Bytes()) {
 				t.Errorf("the page shows %q, but the output is:\n%s", line, &output)
 			}
 		}
 	}
 	if commands < 5 {
 		t.Errorf("only %d commands were found", commands)
+	}
+}
+
+// words splits a command as a shell would.
+func words(command string) []string {
+	return mapped(regexp.MustCompile(`'[^']*'|\S+`).FindAllString(command, -1), func(word string) string { return strings.Trim(word, "'") })
+}
+
+func TestTheCommandsInTheManualWork(t *testing.T) {
+	for _, page := range []string{"sweeps", "stochastic", "fitting"} {
+		t.Run(page, func(t *testing.T) { followPage(t, "../../docs/"+page+".md", "") })
 	}
 }
 

@@ -18,6 +18,7 @@ import (
 // flags holds what several commands take.
 type flags struct {
 	options        runtime.Options
+	fitting        runtime.Fitting
 	json, watching bool
 	hasSeed        bool
 	output         string

@@ -83,7 +83,7 @@ func (a *app) rootCommand() *cobra.Command {
 		return command.Help()
 	}
 	root.Example = "  epirun init flu.yaml\n  epirun flu.yaml --watch\n  epirun flu.yaml --set beta=0.2 --stop 300\n  epirun flu.yaml --out results"
-	for _, command := range []*cobra.Command{a.runCommand(), a.simulateCommand(), a.analyzeCommand(), a.evalCommand(), a.checkCommand(), a.reportCommand(), a.plotCommand(), a.bifurcateCommand(), a.sweepCommand(), a.sensitivityCommand()} {
+	for _, command := range []*cobra.Command{a.runCommand(), a.simulateCommand(), a.analyzeCommand(), a.evalCommand(), a.checkCommand(), a.reportCommand(), a.plotCommand(), a.bifurcateCommand(), a.sweepCommand(), a.sensitivityCommand(), a.fitCommand()} {
 		root.AddCommand(a.watchable(command))
 	}
 	root.AddCommand(a.mergeCommand(), a.initCommand(), a.explainCommand(), a.schemaCommand(), a.versionCommand())

@@ -41,6 +41,7 @@ func (a *app) reportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			a.addFitToReport(command.Context(), s)
 			err = a.writeReport(chapter.Report(command.Context(), s), format)
 			a.reportStudy(s)
 			return err
@@ -48,6 +49,7 @@ func (a *app) reportCommand() *cobra.Command {
 	}
 	a.addSetting(command)
 	a.addMethod(command)
+	a.addFitting(command)
 	a.addOutput(command)
 	return command
 }
@@ -92,6 +94,8 @@ func (a *app) writeFigures(doc *document.Document, folder string, formats []stri
 
 // writeFolder writes all that --out promises. A run that failed has no CSV.
 func (a *app) writeFolder(ctx context.Context, folder string, s *study.Study) error {
+	a.addFitToReport(ctx, s)
+	a.showAll(s.FitWarnings)
 	doc := chapter.Report(ctx, s)
 	if err := a.writeFigures(doc, folder, figure.Formats); err != nil {
 		return err

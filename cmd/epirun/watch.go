@@ -45,7 +45,7 @@ func (a *app) watch(ctx context.Context, roots []string, job func(context.Contex
 	var inputs []string
 	for ctx.Err() == nil {
 		watched := slices.Concat(roots, inputs)
-		before := stamps(watched)
+		before, began := stamps(watched), time.Now()
 		round, cancel := context.WithCancel(ctx)
 		go func() {
 			defer cancel()
@@ -68,6 +68,8 @@ func (a *app) watch(ctx context.Context, roots []string, job func(context.Contex
 		for path := range now {
 			if stamp, known := before[path]; known {
 				now[path] = stamp
+			} else if info, err := os.Stat(path); err == nil && info.ModTime().After(began.Add(-pollInterval)) {
+				now[path] = "" // a table that is new to us may have been saved after the job read it
 			}
 		}
 		waitForChange(ctx, watched, now)

@@ -37,6 +37,7 @@ const (
 	DoesNotExist  Code = "E212"
 	UnitMismatch  Code = "E213"
 	NotCountable  Code = "E214"
+	BadData       Code = "E215"
 )
 
 // E3xx: the numerics failed.
@@ -69,6 +70,7 @@ const (
 	LacksPopulation Code = "W209"
 	UnreadUnit      Code = "W210"
 	Unlisted        Code = "W211"
+	DoubtfulData    Code = "W212"
 )
 
 // W3xx: the run went on, but its result needs a second look.
@@ -78,6 +80,9 @@ const (
 	SlopesDiffer Code = "W303"
 	FailedRuns   Code = "W304"
 	BlockedFlow  Code = "W305"
+	OnBound      Code = "W306"
+	Unidentified Code = "W307"
+	NotConverged Code = "W308"
 )
 
 // Numerical reports whether the fault arose in computing rather than in the input.

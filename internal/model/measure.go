@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 )
@@ -74,3 +76,9 @@ type Comparison struct {
 
 // IsLocal reports whether a call's value depends on where in a run it is read.
 func (k CallKind) IsLocal() bool { return k == Rt || k == Carried || k == Incidence }
+
+// IsPerInterval reports whether the call is an incidence that leaves its width to where it is read.
+func (c Call) IsPerInterval() bool { return c.Kind == Incidence && c.When == graph.Zero }
+
+// Has reports whether some call passes a test.
+func (m *Measure) Has(test func(Call) bool) bool { return slices.ContainsFunc(m.Calls, test) }

@@ -14,6 +14,14 @@ import (
 // written to once Resolve has returned it.
 type Values struct{ Params, Initial []float64 }
 
+// Value returns a parameter or an initial value.
+func (v Values) Value(kind graph.Kind, index int) float64 {
+	if kind == graph.State {
+		return v.Initial[index]
+	}
+	return v.Params[index]
+}
+
 // Resolve computes all parameters and initial values, with later overrides on
 // top of earlier ones. Whatever is derived from an overridden value follows it.
 // In an override, its own name means the value that it replaces.

@@ -33,6 +33,7 @@ type Spec struct {
 	Scenarios []Scenario
 	Initials  []Scenario
 	Checks    []Check
+	Fit       *Fit // nil if there is none
 
 	Silenced map[int][]diag.Code // by line
 	Files    []string            // the paths of its tables, also of those that could not be read
@@ -153,6 +154,26 @@ type Check struct {
 	Set                                   []Assignment
 	ForAll, Truncated                     bool
 }
+
+// Fit says which values to estimate from which data.
+type Fit struct {
+	At, Path diag.Text
+	File     string // the path from the current folder
+	Observe  []Observed
+	Estimate []Unknown
+	// Read reads the table at path, or for "" the spec's own.
+	Read func(path string) (*File, error)
+}
+
+// Observed is a column of data, and what it is in the model.
+type Observed struct {
+	Column, Model diag.Text
+	Noise         string
+	Spread        diag.Text // sd or dispersion
+}
+
+// Unknown is a value to estimate.
+type Unknown struct{ Name, Low, High, Prior diag.Text }
 
 // Sealed carries a Spec through the public API without exposing its fields.
 type Sealed struct{ spec *Spec }

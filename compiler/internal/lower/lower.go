@@ -42,6 +42,7 @@ func Spec(s *tree.Spec, mayLoop bool) (*model.Model, error) {
 		l.lowerSettings,
 		l.lowerScenarios,
 		l.lowerChecks,
+		l.lowerFit,
 		l.checkUnits,
 		l.checkReciprocity,
 		l.findUnused,

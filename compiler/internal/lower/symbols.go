@@ -174,7 +174,7 @@ func (l *lowerer) define(sym *symbol) {
 			}
 		}
 	}
-	common := model.Quantity{Group: sym.name, Doc: sym.written.Doc.OneLine(), Range: l.bounds(sym.written), Symbol: sym.written.Symbol.OneLine(), Unit: sym.written.Unit.OneLine()}
+	common := model.Quantity{Group: sym.name, Doc: sym.written.Doc.OneLine(), Range: l.bounds(sym.written.Low, sym.written.High), Symbol: sym.written.Symbol.OneLine(), Unit: sym.written.Unit.OneLine()}
 	var name []byte
 	for flat := range sym.size {
 		q, alike := l.model.Quantity(sym.kind, sym.first+flat), flat
@@ -195,8 +195,8 @@ func (l *lowerer) define(sym *symbol) {
 	}
 }
 
-func (l *lowerer) bounds(written tree.Definition) *model.Range {
-	if !written.Low.Given() || !written.High.Given() {
+func (l *lowerer) bounds(from, to diag.Text) *model.Range {
+	if !from.Given() || !to.Given() {
 		return nil
 	}
 	bound := func(at diag.Text) (float64, bool) {
@@ -208,13 +208,13 @@ func (l *lowerer) bounds(written tree.Definition) *model.Range {
 		}
 		return l.number(at, "a range")
 	}
-	low, lowOK := bound(written.Low)
-	high, highOK := bound(written.High)
+	low, lowOK := bound(from)
+	high, highOK := bound(to)
 	if !lowOK || !highOK {
 		return nil
 	}
 	if low > high {
-		l.fail(written.Low, diag.BadValue, "this range is empty", "put the smaller number first")
+		l.fail(from, diag.BadValue, "this range is empty", "put the smaller number first")
 		return nil
 	}
 	return &model.Range{Low: low, High: high}

@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"epirun/internal/diag"
-	"epirun/internal/graph"
 	"epirun/internal/model"
 	"epirun/internal/parallel"
 	"epirun/runtime/internal/trial"
@@ -42,14 +41,7 @@ func New(ctx context.Context, m *model.Model, s trial.Setting, varied [][]model.
 
 // Trial returns the model at one value of each axis. With an error, it has the overrides but no sound values.
 func (e *Ensemble) Trial(ctx context.Context, values []float64) (*trial.Trial, error) {
-	g, overrides := graph.New(), []model.Override(nil)
-	for axis, targets := range e.varied {
-		for _, o := range targets {
-			o.Graph, o.Node = g, g.Const(values[axis])
-			overrides = append(overrides, o)
-		}
-	}
-	s, faults := e.setting.With(e.model, overrides...)
+	s, faults := e.setting.WithValues(e.model, e.varied, values)
 	if s.IsStochastic() {
 		s.Run = int(values[0])
 	}
@@ -124,15 +116,19 @@ func (e *Ensemble) Run(ctx context.Context, from, to, jobs int, point func(run i
 	return troubles, err
 }
 
-// fill gives each run of a batch its measures.
-func (w *worker) fill(ctx context.Context, b *batch) {
+func (w *worker) blank(b *batch) {
 	axes := len(w.varied)
 	for row := range slices.Chunk(b.rows, axes+len(w.measures)) {
 		for k := range row[axes:] {
 			row[axes+k] = math.NaN()
 		}
 	}
-	if w.lanes != nil {
+}
+
+// fill gives each run of a batch its measures.
+func (w *worker) fill(ctx context.Context, b *batch) {
+	axes := len(w.varied)
+	if w.blank(b); w.lanes != nil {
 		w.runLanes(ctx, b)
 	}
 	rows := slices.Collect(slices.Chunk(b.rows, axes+len(w.measures)))

@@ -119,3 +119,19 @@ func (w *worker) isNegative(lane int) bool {
 	}
 	return lowest < w.lanes.negative && lowest < -1e-9*highest
 }
+
+// InLanes returns a function, for one goroutine, that fills in the measures of some rows from their values.
+// It leaves NaN where only a trial can tell. InLanes returns nil unless every measure can use lanes.
+func (e *Ensemble) InLanes(ctx context.Context) func(rows []float64) {
+	if e.lanes == nil || len(e.lanes.measures) < len(e.measures) {
+		return nil
+	}
+	w, width := e.newWorker(), len(e.varied)+len(e.measures)
+	return func(rows []float64) {
+		for part := range slices.Chunk(rows, largestBatch*width) {
+			b := batch{count: len(part) / width, rows: part}
+			w.blank(&b)
+			w.runLanes(ctx, &b)
+		}
+	}
+}

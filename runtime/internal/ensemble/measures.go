@@ -64,7 +64,7 @@ func (t *translation) at(n graph.Node, time float64) graph.Node {
 		case kind == graph.Extra:
 			return t.call(t.measure.Calls[index], time)
 		case kind == graph.Param || time == t.setting.Time.Start:
-			return t.value(kind, index)
+			return t.Value(kind, index)
 		}
 		return t.read(reading{kind: ofState, number: index, to: time})
 	})[0]
@@ -98,7 +98,7 @@ func (t *translation) call(c model.Call, time float64) graph.Node {
 		if from == time {
 			return graph.Zero
 		}
-		return t.read(reading{ofTotal, indexOf(&t.totals, t.g.Import(t.measure.Graph, []graph.Node{c.Arg}, t.inRun)[0]), from, time})
+		return t.read(reading{ofTotal, indexOf(&t.totals, t.g.Import(t.measure.Graph, []graph.Node{c.Arg}, t.InRun)[0]), from, time})
 	case c.Kind == model.Peak:
 		return t.read(reading{kind: ofPeak, number: t.peak(c.Arg), to: span.Stop})
 	case c.Kind == model.PeakTime:
@@ -115,7 +115,7 @@ func (t *translation) peak(arg graph.Node) int {
 		slices.ContainsFunc(from.Needed(arg), func(n graph.Node) bool { return from.At(n).Op.IsPiecewise() && from.Reads(n, graph.State) }) {
 		return int(t.refuse())
 	}
-	value := g.Import(from, []graph.Node{arg}, t.inRun)[0]
+	value := g.Import(from, []graph.Node{arg}, t.InRun)[0]
 	if k := slices.IndexFunc(t.peaks, func(p peak) bool { return p.value == value }); k >= 0 {
 		return k
 	}
@@ -155,7 +155,7 @@ func (b *builder) compileFinish(p *program, results []graph.Node) (ok bool) {
 			}
 		}
 	}
-	soundness := b.soundness()
+	soundness := b.Soundness()
 	results = g.Import(g, results, func(kind graph.Kind, index int) graph.Node {
 		if kind == graph.Extra {
 			return fromNotes[index]

@@ -1,7 +1,6 @@
 package ensemble
 
 import (
-	"math"
 	"slices"
 
 	"epirun/internal/graph"
@@ -48,8 +47,8 @@ const (
 // builder works in one graph, whose parameters are the axes.
 type builder struct {
 	*Ensemble
-	g      *graph.Graph
-	values map[[2]int]graph.Node // of parameters and initial states, by kind and index
+	g *graph.Graph
+	*model.Symbolic
 
 	rhs, initial []graph.Node // of the states, and then of what is followed beside them
 	controlled   int          // how many of them limit the step
@@ -66,8 +65,9 @@ func compile(e *Ensemble, t *trial.Trial) *program {
 	if plan, err := t.Plan(); err != nil || plan != nil || m.Loops != nil || len(m.States) > mostStates || m.Graph.Len() > mostNodes {
 		return nil
 	}
-	b := &builder{Ensemble: e, g: graph.New(), values: map[[2]int]graph.Node{}}
-	b.rhs = b.g.Import(m.Graph, m.RHS, b.inRun)
+	b := &builder{Ensemble: e, g: graph.New()}
+	b.Symbolic = m.Symbolic(b.g, e.setting.Time.Start, e.setting.Overrides, e.varied, func(axis int) graph.Node { return b.g.Input(graph.Param, axis) })
+	b.rhs = b.g.Import(m.Graph, m.RHS, b.InRun)
 	method := e.setting.Solver.Method
 	canRun := (method == "" || method == "auto" || method == "rk45") && !slices.ContainsFunc(b.g.Needed(b.rhs...), func(n graph.Node) bool {
 		op := b.g.At(n).Op
@@ -87,64 +87,6 @@ func compile(e *Ensemble, t *trial.Trial) *program {
 		return nil
 	}
 	return p
-}
-
-// inRun is the input function for importing an expression of the model's states.
-func (b *builder) inRun(kind graph.Kind, index int) graph.Node {
-	if kind == graph.Param {
-		return b.value(kind, index)
-	}
-	return b.g.Input(kind, index)
-}
-
-// value returns a parameter or an initial state in terms of the axes.
-func (b *builder) value(kind graph.Kind, index int) graph.Node {
-	key := [2]int{int(kind), index}
-	n, done := b.values[key]
-	if !done {
-		b.values[key] = b.g.Const(math.NaN()) // for a circle, which a trial then reports
-		n = b.layer(kind, index, b.model.Definitions(kind, index, b.setting.Overrides))
-		b.values[key] = n
-	}
-	return n
-}
-
-// layer imports the last of some definitions. In it, its own name is the one before.
-func (b *builder) layer(kind graph.Kind, index int, layers []model.Formula) graph.Node {
-	for axis, targets := range b.varied {
-		if slices.ContainsFunc(targets, func(o model.Override) bool { return o.Kind == kind && o.Index == index }) {
-			return b.g.Input(graph.Param, axis)
-		}
-	}
-	f := layers[len(layers)-1]
-	return b.g.Import(f.Graph, []graph.Node{f.Node}, func(otherKind graph.Kind, other int) graph.Node {
-		switch {
-		case otherKind == graph.Time:
-			return b.g.Const(b.setting.Time.Start)
-		case otherKind == kind && other == index && len(layers) > 1:
-			return b.layer(kind, index, layers[:len(layers)-1])
-		}
-		return b.value(otherKind, other)
-	})[0]
-}
-
-// soundness is 0 if every value is finite and in its range, and otherwise NaN.
-func (b *builder) soundness() (sum graph.Node) {
-	g := b.g
-	for _, kind := range []graph.Kind{graph.Param, graph.State} {
-		count := len(b.model.Params)
-		if kind == graph.State {
-			count = len(b.model.States)
-		}
-		for i := range count {
-			v := b.value(kind, i)
-			if r := b.model.Quantity(kind, i).Range; r != nil {
-				v = g.Op(graph.Select, g.And(g.Op(graph.LessEq, g.Const(r.Low), v), g.Op(graph.LessEq, v, g.Const(r.High))), v, g.Const(math.NaN()))
-			}
-			sum = g.Add(sum, g.Sub(v, v))
-		}
-	}
-	return sum
 }
 
 // compileColumns compiles outputs as a loop from columns to columns. Source says where each input is.

@@ -86,7 +86,7 @@ func (b *builder) compileRun(p *program) (ok bool) {
 
 func (b *builder) findInitial() {
 	for i := range b.model.States {
-		b.initial = append(b.initial, b.value(graph.State, i))
+		b.initial = append(b.initial, b.Value(graph.State, i))
 	}
 	for _, p := range b.peaks {
 		if p.state >= len(b.model.States) {
@@ -104,7 +104,7 @@ func (b *builder) buildStep(p *program) *lane {
 	slope := g.Substitute(rhs, b.initial, start)
 	scale, smallest := b.sizes()
 	a := ode.Attempt{Y: l.slots(b.initial), Slope: l.slots(slope), Time: l.slot(start), RTol: g.Const(rtol)}
-	wanted, lastLogError, stepsLeft := l.slot(b.firstStep(slope, scale, rtol)), l.slot(graph.Zero), l.slot(g.Add(b.soundness(), g.Const(mostLaneSteps)))
+	wanted, lastLogError, stepsLeft := l.slot(b.firstStep(slope, scale, rtol)), l.slot(graph.Zero), l.slot(g.Add(b.Soundness(), g.Const(mostLaneSteps)))
 	p.slots.peaks = len(l.start)
 	for _, peak := range b.peaks {
 		l.slots(append(g.Substitute([]graph.Node{peak.value}, b.initial, start), start))

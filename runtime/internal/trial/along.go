@@ -67,16 +67,49 @@ func (g *gauge) reread(params func(time float64) []float64, time float64, states
 	return v
 }
 
-// Sample runs the model, and writes a row for each time: the states, or the
-// columns if there are any. An incidence without a width has the given one, or
-// for 0, the time since the row before.
-func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float64, width float64) error {
+func (t *Trial) gauges(columns []*model.Measure) ([]*gauge, error) {
 	gauges := make([]*gauge, len(columns))
 	for i, column := range columns {
 		e := t.evaluation(column)
 		if gauges[i] = e.gauge(column.Node, column.At); e.err != nil {
-			return e.err
+			return nil, e.err
 		}
+	}
+	return gauges, nil
+}
+
+// Reading is a column to be read once, with the width for an incidence that has none.
+type Reading struct {
+	Column int
+	Width  float64
+	Into   *float64
+}
+
+// Read runs the model, and takes the readings that are due at each time.
+func (t *Trial) Read(times []float64, columns []*model.Measure, due [][]Reading) error {
+	gauges, err := t.gauges(columns)
+	if err != nil {
+		return err
+	}
+	return t.Visit(times, func(k int, states []float64, params func(float64) []float64) error {
+		for _, r := range due[k] {
+			g := gauges[r.Column]
+			g.width = r.Width
+			if *r.Into = g.reread(params, times[k], states); g.err != nil {
+				return g.err
+			}
+		}
+		return nil
+	})
+}
+
+// Sample runs the model, and writes a row for each time: the states, or the
+// columns if there are any. An incidence without a width has the given one, or
+// for 0, the time since the row before.
+func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float64, width float64) error {
+	gauges, err := t.gauges(columns)
+	if err != nil {
+		return err
 	}
 	return t.Visit(times, func(k int, states []float64, params func(float64) []float64) error {
 		if len(columns) == 0 {

@@ -7,6 +7,7 @@ import (
 	"context"
 
 	"epirun/internal/diag"
+	"epirun/internal/graph"
 	"epirun/internal/kernel"
 	"epirun/internal/model"
 	"epirun/runtime/internal/course"
@@ -25,6 +26,18 @@ type Setting struct {
 	FiniteDifferences bool
 	Seed              uint64
 	Run               int // the number of a stochastic run
+}
+
+// WithValues returns the setting in which all the targets in varied[k] have values[k].
+func (s Setting) WithValues(m *model.Model, varied [][]model.Override, values []float64) (Setting, diag.List) {
+	g, overrides := graph.New(), []model.Override(nil)
+	for k, targets := range varied {
+		for _, o := range targets {
+			o.Graph, o.Node = g, g.Const(values[k])
+			overrides = append(overrides, o)
+		}
+	}
+	return s.With(m, overrides...)
 }
 
 // Trial is for one goroutine.
@@ -108,8 +121,13 @@ func (t *Trial) rtol() float64 { return cmp.Or(t.Solver.RTol, ode.DefaultRTol) }
 
 var stiffness = map[string]ode.Stiffness{"": ode.StiffWhenNeeded, "auto": ode.StiffWhenNeeded, "stiff": ode.AlwaysStiff}
 
+// SolverOptions returns those of a run of the differential equations.
+func (s *Setting) SolverOptions() ode.Options {
+	return ode.Options{Start: s.Time.Start, Stop: s.Time.Stop, RTol: s.Solver.RTol, ATol: s.Solver.ATol, Dt: s.Solver.Dt, Stiffness: stiffness[s.Solver.Method]}
+}
+
 func (t *Trial) start() (*course.Run, error) {
-	options := ode.Options{Start: t.Time.Start, Stop: t.Time.Stop, RTol: t.Solver.RTol, ATol: t.Solver.ATol, Dt: t.Solver.Dt, Stiffness: stiffness[t.Solver.Method]}
+	options := t.SolverOptions()
 	plan, err := t.Plan()
 	switch {
 	case err != nil:

@@ -56,6 +56,7 @@ func Report(ctx context.Context, s *study.Study) *document.Document {
 	w.control()
 	w.bifurcation()
 	w.simulations()
+	w.fit()
 	w.claims()
 	return w.doc
 }

@@ -71,7 +71,7 @@ func (f *Figures) Flows() (document.Figure, error) {
 
 func (f *Figures) timeAxis() figure.TimeAxis {
 	axis := figure.TimeAxis{Label: figure.Words("Time"), Calendar: f.Model.Calendar}
-	if unit := f.Span(f.Scenario).Unit; axis.Calendar != nil {
+	if unit := f.Span(f.Options.Scenario).Unit; axis.Calendar != nil {
 		axis.Label = figure.Words("Date")
 	} else if unit != "" {
 		axis.Label = figure.Words("Time (" + unit + ")")

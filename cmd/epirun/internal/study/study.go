@@ -32,6 +32,11 @@ type Study struct {
 	// These are there after Examine.
 	Controls []runtime.Control
 	Working  *model.Working
+
+	// These are there after AddFit.
+	Fit         *runtime.Fitted
+	NoFit       error
+	FitWarnings []spec.Diagnostic
 }
 
 // Case is one scenario.
@@ -46,7 +51,8 @@ type Case struct {
 // Course is what the total of the infected states does in a run.
 type Course struct{ Start, Peak, PeakTime, Final float64 }
 
-func of(m *compiler.Model, options runtime.Options) *Study {
+// Of returns a study that holds no results yet.
+func Of(m *compiler.Model, options runtime.Options) *Study {
 	s := &Study{Compiled: m, Model: (*model.Sealed)(m).Open(), Options: options.Deterministic(m)}
 	if options.IsStochastic(m) {
 		const usualRuns = 1000
@@ -61,14 +67,14 @@ func of(m *compiler.Model, options runtime.Options) *Study {
 
 // Analyze returns a study that holds only an analysis.
 func Analyze(ctx context.Context, m *compiler.Model, options runtime.Options) (s *Study, err error) {
-	s = of(m, options)
+	s = Of(m, options)
 	s.Case, err = s.analyzeCase(ctx, s.Options)
 	return s, err
 }
 
 // Examine returns a study that holds only an analysis in full.
 func Examine(ctx context.Context, m *compiler.Model, options runtime.Options) (*Study, error) {
-	s := of(m, options)
+	s := Of(m, options)
 	return s, s.Examine(ctx)
 }
 
@@ -82,10 +88,22 @@ func (s *Study) Examine(ctx context.Context) error {
 	return err
 }
 
+// AddFit does what the spec's `fit` section asks.
+func (s *Study) AddFit(ctx context.Context, fitting runtime.Fitting) error {
+	options := s.Options
+	options.Warn = func(d spec.Diagnostic) {
+		if !slices.Contains(s.Warnings, d) {
+			s.Warnings, s.FitWarnings = append(s.Warnings, d), append(s.FitWarnings, d)
+		}
+	}
+	s.Fit, s.NoFit = runtime.Fit(ctx, s.Compiled, fitting, options)
+	return s.NoFit
+}
+
 // Run analyses and runs every scenario, and tests the claims. A run that fails
 // is recorded in its Case, so that the rest can still be shown.
 func Run(ctx context.Context, m *compiler.Model, options runtime.Options) (*Study, error) {
-	s, names := of(m, options), m.Scenarios()
+	s, names := Of(m, options), m.Scenarios()
 	options = s.Options
 	options.Warn = nil
 	chosen, fault := s.Model.FindScenario(cmp.Or(options.Scenario, model.BaseScenario))

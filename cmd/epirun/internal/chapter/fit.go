@@ -1,0 +1,119 @@
+package chapter
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/figure"
+	"epirun/cmd/epirun/internal/study"
+	"epirun/internal/diag"
+	"epirun/internal/model"
+	"epirun/runtime"
+)
+
+// Fit returns what a study's fit found.
+func Fit(ctx context.Context, s *study.Study) *document.Document {
+	w := &writer{Figures: NewFigures(ctx, s), doc: &document.Document{Title: s.Title(), Subtitle: fitMethod(s.Fit)}}
+	w.estimates()
+	return w.doc
+}
+
+func fitMethod(f *runtime.Fitted) string {
+	how := "Maximum likelihood"
+	if f.Draws != nil {
+		how = fmt.Sprintf("The posterior, from %d draws in each of %d chains", len(f.Draws[0]), len(f.Draws))
+	}
+	return how + ", on " + diag.Count(f.Observations, "observation")
+}
+
+func (w *writer) fit() {
+	if w.Fit == nil && w.NoFit == nil {
+		return
+	}
+	if w.section("Fit to data"); w.NoFit != nil {
+		w.add(prose("The fit failed: " + study.Reason(w.NoFit) + "."))
+		return
+	}
+	w.add(prose(fitMethod(w.Fit) + ". The other sections use the values in the spec, not these estimates."))
+	w.estimates()
+	if len(w.FitWarnings) > 0 {
+		w.add(document.List(mapped(w.FitWarnings, func(d diag.Diagnostic) document.Paragraph { return plain("Warning: " + d.Message + ".") })))
+	}
+	w.add(w.Fitted())
+}
+
+func (w *writer) estimates() {
+	f := w.Fit
+	if !f.Converged {
+		w.add(document.Paragraph{{Style: document.Strong, Text: "NOT CONVERGED. Do not use these numbers."}})
+	}
+	table := document.Table{Align: "lrrrlrrrr", Head: headings("", "Estimate", "95% from", "to", "Note", "Mean", "SD", "R-hat", "Effective draws")}
+	row := func(name document.Paragraph, e runtime.Estimate) []document.Paragraph {
+		digits := 4
+		for digits < 8 && study.Digits(e.Lower, digits-1) == study.Digits(e.Upper, digits-1) {
+			digits++
+		}
+		cells := mapped([]float64{e.Value, e.Lower, e.Upper}, func(v float64) document.Paragraph { return w.numeral(study.Digits(v, digits+1)) })
+		table.Rows = append(table.Rows, slices.Concat([]document.Paragraph{name}, cells, make([]document.Paragraph, 5)))
+		return table.Rows[len(table.Rows)-1]
+	}
+	for _, u := range f.Estimates {
+		cells := row(w.cell(u.Name), u.Estimate)
+		if u.OpenBelow || u.OpenAbove {
+			cells[4] = plain("cut off by its range")
+		}
+		if f.Draws != nil {
+			cells[5], cells[6], cells[7], cells[8] = w.number(u.Mean), w.numeral(study.Digits(u.SD, 3)), plain(fmt.Sprintf("%.3f", u.RHat)), plain(fmt.Sprintf("%.0f", u.ESS))
+		}
+	}
+	if f.R0 != nil {
+		row(prose("R0"), *f.R0)
+	}
+	w.add(withoutEmptyColumns(table))
+	w.add(document.List(mapped(f.Curves, w.describeCurve)))
+	how := "The intervals are from the profile likelihood."
+	if f.Draws != nil {
+		how = "The estimates are medians. A value without a prior has a flat one over its range."
+	}
+	if f.R0 != nil && (len(w.Events(w.Options.Scenario)) > 0 || slices.ContainsFunc(w.Model.Params, func(p model.Quantity) bool { return p.Series != nil })) {
+		how += " R0 is that of the start."
+	}
+	w.add(prose(fmt.Sprintf("The highest log-likelihood is %.3f, and the AIC is %.2f. %s", f.LogLikelihood, f.AIC, how)))
+}
+
+func (w *writer) describeCurve(c runtime.Curve) document.Paragraph {
+	noise := map[string]string{"normal": "normal noise", "poisson": "Poisson noise", "negbinom": "negative-binomial noise"}[c.Noise]
+	if c.SD > 0 {
+		noise += " of sd " + study.Digits(c.SD, 4)
+	}
+	n := float64(len(c.Residuals))
+	if excess := floats.Dot(c.Residuals, c.Residuals) / n; excess > max(1.5, 1+4*math.Sqrt(2/n)) {
+		noise += fmt.Sprintf(". The data scatter %s times as widely as that allows, so the intervals are too narrow", study.Digits(math.Sqrt(excess), 2))
+		if c.Noise == "poisson" {
+			noise += "; try negbinom"
+		}
+	}
+	return slices.Concat(plain(c.Column+" is "), w.cell(c.Model), plain(", with "+noise+"."))
+}
+
+// Fitted draws each observed series beside the model, with its residuals below.
+func (f *Figures) Fitted() document.Figure {
+	const mostSeries = 6
+	var panels []figure.Panel
+	for _, c := range f.Fit.Curves[:min(len(f.Fit.Curves), mostSeries)] {
+		panels = append(panels, figure.Panel{Label: figure.Words(c.Column), Lines: []figure.Line{
+			{Label: figure.Words("model"), Times: c.Grid, Values: c.Mean, Bands: []figure.Band{{Low: c.Lowest, High: c.Highest}, {Low: c.Lower, High: c.Upper}}},
+			{Label: figure.Words("data"), Times: c.Times, Values: c.Observed, IsDots: true},
+		}}, figure.Panel{Label: figure.Words("Residual (sd)"), Lines: []figure.Line{
+			{Label: figure.Words("model"), Times: []float64{c.Times[0], c.Times[len(c.Times)-1]}, Values: []float64{0, 0}, Bands: []figure.Band{{Low: []float64{-1.96, -1.96}, High: []float64{1.96, 1.96}}}},
+			{Times: c.Times, Values: c.Residuals, IsDots: true},
+		}})
+	}
+	caption := "The data and the fitted model. The dark band is the 95% interval of the model, and the light one should hold about 95% of the observations."
+	return document.Figure{Figure: figure.Series(f.timeAxis(), panels), Name: "fit", Caption: prose(caption)}
+}

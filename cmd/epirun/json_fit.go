@@ -1,0 +1,57 @@
+package main
+
+import "epirun/runtime"
+
+type fitJSON struct {
+	Method        string                 `json:"method"`
+	Seed          uint64                 `json:"seed"`
+	Converged     bool                   `json:"converged"`
+	Estimates     map[string]unknownJSON `json:"estimates"`
+	R0            *estimateJSON          `json:"r0"`
+	LogLikelihood nullable               `json:"log_likelihood"`
+	AIC           nullable               `json:"aic"`
+	Observations  int                    `json:"observations"`
+	Series        map[string]curveJSON   `json:"series"`
+}
+
+type unknownJSON struct {
+	estimateJSON
+	OpenBelow *bool     `json:"open_below,omitempty"`
+	OpenAbove *bool     `json:"open_above,omitempty"`
+	Mean      *nullable `json:"mean,omitempty"`
+	SD        *nullable `json:"sd,omitempty"`
+	RHat      *nullable `json:"rhat,omitempty"`
+	ESS       *nullable `json:"ess,omitempty"`
+}
+
+type curveJSON struct {
+	SD        *float64   `json:"sd"`
+	Times     []float64  `json:"t"`
+	Observed  []float64  `json:"observed"`
+	Fitted    []float64  `json:"fitted"`
+	Residuals []nullable `json:"residuals"`
+}
+
+func newFitJSON(f *runtime.Fitted, seed uint64) fitJSON {
+	j := fitJSON{f.Method, seed, f.Converged, map[string]unknownJSON{}, nil, nullable(f.LogLikelihood), nullable(f.AIC), f.Observations, map[string]curveJSON{}}
+	if f.R0 != nil {
+		j.R0 = new(newEstimateJSON(*f.R0))
+	}
+	for _, u := range f.Estimates {
+		e := unknownJSON{estimateJSON: newEstimateJSON(u.Estimate)}
+		if f.Draws == nil {
+			e.OpenBelow, e.OpenAbove = &u.OpenBelow, &u.OpenAbove
+		} else {
+			e.Mean, e.SD, e.RHat, e.ESS = new(nullable(u.Mean)), new(nullable(u.SD)), new(nullable(u.RHat)), new(nullable(u.ESS))
+		}
+		j.Estimates[u.Name] = e
+	}
+	for _, c := range f.Curves {
+		series := curveJSON{nil, c.Times, c.Observed, c.Fitted, mapped(c.Residuals, func(v float64) nullable { return nullable(v) })}
+		if c.SD > 0 {
+			series.SD = &c.SD
+		}
+		j.Series[c.Column] = series
+	}
+	return j
+}

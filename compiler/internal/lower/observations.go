@@ -1,0 +1,173 @@
+package lower
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
+	"epirun/internal/tree"
+)
+
+const mostObservations = 1_000_000
+
+// dataReader reads the data of a fit.
+type dataReader struct {
+	*tree.File
+	model  *model.Model
+	span   model.Time
+	time   int       // its column
+	times  []float64 // of each row
+	rows   []int     // in the order of time
+	data   model.Data
+	faults diag.List
+}
+
+func observations(m *model.Model, file *tree.File, span model.Time) (*model.Data, error) {
+	l := &dataReader{File: file, model: m, span: span}
+	if file.Len()*len(m.Fit.Series) > mostObservations {
+		return nil, diag.Fail(file.Path, diag.TooLarge, fmt.Sprintf("a fit takes at most %d observations", mostObservations), "keep only the rows that it needs")
+	}
+	var fault *diag.Diagnostic
+	if l.time, fault = file.Find(file.Time); fault == nil {
+		l.times, fault = file.Times(l.time, m.Calendar)
+	}
+	if fault != nil {
+		return nil, diag.List{*fault}
+	}
+	for row := range l.times {
+		l.rows = append(l.rows, row)
+	}
+	slices.SortStableFunc(l.rows, func(a, b int) int { return cmp.Compare(l.times[a], l.times[b]) })
+	needed := len(m.Fit.Unknowns)
+	for k, series := range m.Fit.Series {
+		if fault := l.readSeries(k, series); fault != nil {
+			l.faults.AddPlaced(*fault)
+		}
+		needed += int(graph.Truth(series.HasOwnSD()))
+	}
+	if len(l.faults) == 0 && len(l.data.Points) < needed {
+		l.faults.Add(file.Path, diag.BadData, fmt.Sprintf("%s cannot settle %d values", diag.Count(len(l.data.Points), "observation"), needed), "add data, or estimate fewer values")
+	}
+	return &l.data, l.faults.Err()
+}
+
+func (l *dataReader) at(row, column int, code diag.Code, message, remedy string) *diag.Diagnostic {
+	d := l.Fault(row, column, message, remedy)
+	d.Code = code
+	return d
+}
+
+func (l *dataReader) readSeries(number int, series model.Observed) *diag.Diagnostic {
+	column, fault := l.Find(series.Column)
+	if fault != nil {
+		return fault
+	}
+	rows := slices.DeleteFunc(slices.Clone(l.rows), func(row int) bool { return l.IsMissing(row, column) })
+	if len(rows) == 0 {
+		return l.at(-1, column, diag.BadData, "this column has no values", "fill it in, or name another")
+	}
+	points, rounding := make([]model.Observation, len(rows)), 1e-12*(l.span.Stop-l.span.Start)
+	for k, row := range rows {
+		value, fault := l.Number(row, column)
+		switch time := l.times[row]; {
+		case fault != nil:
+			return fault
+		case time < l.span.Start-rounding || time > l.span.Stop+rounding:
+			return l.at(row, l.time, diag.BadData, fmt.Sprintf("this row is outside the run, which goes from %s to %s", l.model.When(l.span.Start), l.model.When(l.span.Stop)), "move `start` or `stop` under `time`, or remove the row")
+		case series.Noise != model.Normal && (value < 0 || value != math.Floor(value)):
+			return l.at(row, column, diag.BadData, fmt.Sprintf("%s noise is for counts, and %g is not one", series.Noise, value), "give whole numbers of 0 or more, leave the cell empty, or write `noise: normal`")
+		}
+		points[k] = model.Observation{Series: number, Time: min(max(l.times[row], l.span.Start), l.span.Stop), Value: value, Width: 1, At: l.Fault(row, column, "", "").Place}
+	}
+	for k := 1; k < len(rows); k++ {
+		if points[k].Time == points[k-1].Time {
+			d := l.at(rows[k], l.time, diag.DoubtfulData, "an earlier row has the same time, and both count as observations", "unless they are repeated measurements, add them up or remove one")
+			if series.IsPerInterval() {
+				d.Code, d.Message, d.Remedy = diag.BadData, "an earlier row has the same time, so this one covers no time at all", "add the two up, or remove one"
+				return d
+			}
+			l.data.Warnings.AddPlaced(*d)
+			break
+		}
+	}
+	if series.IsPerInterval() {
+		fault = l.setWidths(series, points, rows)
+	}
+	if onlyRises(points) && !isCumulative(l.model, series.Mean) {
+		l.data.Warnings.Add(series.Column, diag.DoubtfulData, fmt.Sprintf("%s never falls, so it may be a running total, but it is fitted as %s", series.Column, series.Mean.At.OneLine()),
+			"fit its differences as incidence(flow), or write `model: total(flow)`; if it is no total, end this line with `# epirun: ignore "+string(diag.DoubtfulData)+"`")
+	}
+	l.data.Points = append(l.data.Points, points...)
+	return fault
+}
+
+// setWidths gives each incidence the time since the one before. But an empty cell in a
+// regular series is a count that is missing, not one that the next has taken in.
+func (l *dataReader) setWidths(series model.Observed, points []model.Observation, rows []int) *diag.Diagnostic {
+	const withWidth = "give the width, as in incidence(infection, 7)"
+	if len(points) == 1 {
+		return l.at(rows[0], l.time, diag.BadData, "one observation does not show how long a time it covers", withWidth)
+	}
+	var gaps []float64
+	for k := range points[1:] {
+		points[k+1].Width = points[k+1].Time - points[k].Time
+		gaps = append(gaps, points[k+1].Width)
+	}
+	slices.Sort(gaps)
+	usual, allTimes, hasWarned := gaps[(len(gaps)-1)/2], slices.Sorted(slices.Values(l.times)), false
+	for k := 1; k < len(points); k++ {
+		p := &points[k]
+		if after, _ := slices.BinarySearch(allTimes, p.Time-0.85*usual); allTimes[max(after-1, 0)] > points[k-1].Time+0.85*usual {
+			if p.Width = p.Time - allTimes[after-1]; !hasWarned {
+				hasWarned = true
+				l.data.Warnings.AddPlaced(diag.Diagnostic{Place: p.At, Code: diag.DoubtfulData, Message: "this follows an empty cell, and is taken to cover only the time since that row",
+					Remedy: "if it takes in the missing count, remove the empty row; if not, " + withWidth})
+			}
+		}
+	}
+	first := &points[0]
+	if first.Width = points[1].Width; first.Value == 0 || first.Time-first.Width >= l.span.Start-1e-9*first.Width {
+		return nil
+	}
+	d := &diag.Diagnostic{Place: first.At, Code: diag.DoubtfulData, Message: "this count covers time before the run starts, when the model has no cases",
+		Remedy: "start the run at " + l.model.When(first.Time-first.Width) + " or earlier, or empty this cell"}
+	if first.Time == l.span.Start && series.Noise != model.Normal {
+		d.Code = diag.BadData
+		return d
+	}
+	l.data.Warnings.AddPlaced(*d)
+	return nil
+}
+
+func onlyRises(points []model.Observation) bool {
+	const fewest = 5
+	return len(points) >= fewest && points[len(points)-1].Value > points[0].Value &&
+		slices.IsSortedFunc(points, func(a, b model.Observation) int { return cmp.Compare(a.Value, b.Value) })
+}
+
+// isCumulative reports whether no flow lowers an expression, as for R or N - S.
+func isCumulative(m *model.Model, mean *model.Measure) bool {
+	if len(mean.Calls) > 0 {
+		return !mean.Has(func(c model.Call) bool { return c.Kind == model.Incidence })
+	}
+	g := mean.Graph.Fork()
+	entries, slopes := g.Jacobian([]graph.Node{mean.Node}, g.Inputs(graph.State, mean.Node)), make([]float64, len(m.States))
+	values := g.Evaluator(graph.Point{Params: m.Base.Params, States: m.Base.Initial, Time: m.Time.Start}.Input)
+	for _, e := range entries {
+		slopes[e.Column] = values.Value(e.Value)
+	}
+	return !slices.ContainsFunc(m.Structure().Flows, func(f model.Flow) bool {
+		lost, gained := 0.0, 0.0
+		for _, share := range f.From {
+			lost += share.Amount * slopes[share.State]
+		}
+		for _, share := range f.To {
+			gained += share.Amount * slopes[share.State]
+		}
+		return gained < lost-1e-9*math.Abs(lost)
+	})
+}

@@ -1,0 +1,96 @@
+package fit
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"epirun/internal/diag"
+)
+
+func (p *Problem) doubtSearch(optima []*point, found *intervals) {
+	switch {
+	case !optima[0].isSettled || found.better != nil:
+		p.Warnings.Add(p.At, diag.NotConverged, "the search DID NOT CONVERGE, so these values may not be the best", "narrow the ranges, estimate fewer values, or try more starts with --starts 200")
+	case found.unsure != nil:
+		p.Warnings.Add(p.At, diag.NotConverged, "the profile DID NOT CONVERGE for "+diag.Join(found.unsure)+", so its interval may be too narrow", "narrow the ranges, or compare with --method mcmc")
+	}
+	best, covariance := optima[0], optima[0].covariance()
+	for _, rival := range optima[1:] {
+		for k, u := range p.Unknowns {
+			if rival.cost < best.cost+p.cut() && math.Abs(rival.shares[k]-best.shares[k]) > 0.02 && covariance.At(k, k) < 0.1*0.1 && p.hasRidgeBetween(best, rival) {
+				p.Warnings.Add(u.At, diag.Unidentified, fmt.Sprintf("another set of values, with %s = %.4g, fits about as well, and the intervals cover both", u.Name, p.scales[k].value(rival.shares[k])), "narrow the ranges to the one that makes sense")
+				return
+			}
+		}
+	}
+}
+
+func (p *Problem) hasRidgeBetween(a, b *point) bool {
+	middle := make([]float64, len(a.shares))
+	for k := range middle {
+		middle[k] = (a.shares[k] + b.shares[k]) / 2
+	}
+	return p.newDescent(nil).evaluate(middle).cost > b.cost+0.1
+}
+
+// entangled returns the unknowns that can change together, and leave the fit as it is to within a share of their own effects.
+func (p *point) entangled(within float64) (unknowns []int) {
+	k := len(p.shares)
+	correlation := mat.NewSymDense(k, nil)
+	for i := range k {
+		for j := range i {
+			if size := math.Sqrt(p.curvature[i*k+i] * p.curvature[j*k+j]); size > 0 {
+				correlation.SetSym(j, i, p.curvature[i*k+j]/size)
+			}
+		}
+		correlation.SetSym(i, i, 1)
+	}
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	if !eigen.Factorize(correlation, true) {
+		return nil
+	}
+	eigen.VectorsTo(&vectors)
+	for i := range k {
+		weight := 0.0
+		for j, value := range eigen.RawValues() {
+			if value < within {
+				weight += vectors.At(i, j) * vectors.At(i, j)
+			}
+		}
+		if weight > 1e-3 {
+			unknowns = append(unknowns, i)
+		}
+	}
+	return unknowns
+}
+
+func (p *Problem) doubtEstimates(best *point, estimates []Estimate) {
+	isOpen := func(k int) bool { return estimates[k].OpenBelow || estimates[k].OpenAbove }
+	group := best.entangled(1e-9)
+	if loose := best.entangled(1e-4); len(group) == 0 && slices.ContainsFunc(loose, isOpen) {
+		group = loose
+	}
+	if len(group) > 1 {
+		var names []string
+		for _, k := range group {
+			names = append(names, estimates[k].Name)
+		}
+		p.Warnings.Add(p.Unknowns[group[0]].At, diag.Unidentified, "the data cannot tell "+diag.Join(names)+" apart: a change in one can be made up for by the rest", "fix one of them at a value from elsewhere, or observe a further series")
+	}
+	for k, e := range estimates {
+		switch u := p.Unknowns[k]; {
+		case len(group) > 1 && slices.Contains(group, k):
+		case e.OpenBelow && e.OpenAbove || best.curvature[k*len(estimates)+k] == 0:
+			p.Warnings.Add(u.At, diag.Unidentified, "the data say next to nothing about "+u.Name+": any value in its range fits", "fix it at a value from elsewhere, or observe a series that depends on it")
+		case e.Value == u.Low || e.Value == u.High:
+			p.Warnings.Add(u.At, diag.OnBound, fmt.Sprintf("the best %s is %g, at the end of its range", u.Name, e.Value), "widen the range if it can go further; if not, the model may not suit the data")
+		case isOpen(k):
+			side := map[bool]string{true: "below", false: "above"}[e.OpenBelow]
+			p.Warnings.Add(u.At, diag.OnBound, "the interval of "+u.Name+" is cut off "+side+" by its range, not by the data", "widen the range if it can go further")
+		}
+	}
+}

@@ -1,0 +1,169 @@
+// Package fit estimates a model's values from data, by maximum likelihood or by sampling the posterior.
+//
+// It works on shares: each unknown goes from 0 to 1 across its range, by ratios where that is
+// positive. So every unknown has about the same scale, whatever its unit.
+package fit
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"epirun/internal/diag"
+	"epirun/internal/model"
+	"epirun/runtime/internal/indices"
+	"epirun/runtime/internal/trial"
+)
+
+// Result is what a fit found.
+type Result struct {
+	Estimates []Estimate
+	R0        *indices.Estimate // nil if the model has none
+	Curves    []Curve           // one for each observed series
+
+	LogLikelihood, AIC float64 // at the maximum of the likelihood, whatever the method
+	Observations       int
+	Converged          bool
+
+	// A sample from the posterior: for each chain, its draws of the unknowns and then, if there is one, of R0.
+	Draws [][][]float64
+}
+
+// Estimate is one unknown, with its 95% interval. For a sample, the value is the median.
+type Estimate struct {
+	indices.Estimate
+	Name string
+	// OpenBelow and OpenAbove say that the interval ends where the range does, not where the data say.
+	OpenBelow, OpenAbove bool
+	Mean, SD, RHat, ESS  float64 // of a sample
+}
+
+// Problem is a model, its data and its unknowns. It is safe to share.
+type Problem struct {
+	*model.Fit
+	ctx      context.Context
+	trial    *trial.Trial // at the spec's own values
+	data     []model.Observation
+	varied   [][]model.Override
+	scales   []scale
+	jobs     int
+	extended *extended // nil where slopes come from differences
+	Warnings diag.List
+}
+
+// New prepares the fit of a trial's model.
+func New(ctx context.Context, t *trial.Trial, data *model.Data, jobs int) *Problem {
+	p := &Problem{Fit: t.Model.Fit, ctx: ctx, trial: t, data: data.Points, jobs: jobs}
+	for _, u := range p.Unknowns {
+		p.varied, p.scales = append(p.varied, []model.Override{u.Override}), append(p.scales, newScale(u.Range, t.Value(u.Kind, u.Index)))
+	}
+	p.extended = p.extend()
+	return p
+}
+
+// scale maps shares to values.
+type scale struct {
+	model.Range
+	isLog        bool
+	shift        float64 // lets a logarithmic scale reach 0
+	first, width float64
+}
+
+func newScale(r model.Range, guess float64) scale {
+	s := scale{Range: r, isLog: r.Low >= 0}
+	if r.Low == 0 {
+		s.shift = min(r.High/100, cmp.Or(max(guess/10, 0), r.High))
+	}
+	s.first = s.stretch(r.Low)
+	s.width = s.stretch(r.High) - s.first
+	return s
+}
+
+func (s scale) stretch(v float64) float64 {
+	if s.isLog {
+		return math.Log(v + s.shift)
+	}
+	return v
+}
+
+func (s scale) share(v float64) float64 {
+	return (s.stretch(min(max(v, s.Low), s.High)) - s.first) / s.width
+}
+
+func (s scale) value(share float64) float64 {
+	v := s.first + share*s.width
+	switch {
+	case share <= 0:
+		return s.Low
+	case share >= 1:
+		return s.High
+	case s.isLog:
+		v = math.Exp(v) - s.shift
+	}
+	return min(max(v, s.Low), s.High)
+}
+
+// slope is that of the value by the share.
+func (s scale) slope(value float64) float64 {
+	if s.isLog {
+		return s.width * (value + s.shift)
+	}
+	return s.width
+}
+
+func (p *Problem) values(shares []float64) []float64 {
+	values := make([]float64, len(shares))
+	for k, share := range shares {
+		values[k] = p.scales[k].value(share)
+	}
+	return values
+}
+
+func (p *Problem) trialAt(values []float64) (*trial.Trial, error) {
+	s, faults := p.trial.WithValues(p.trial.Model, p.varied, values)
+	return p.trial.At(s), faults.Err()
+}
+
+// r0 is NaN where there is none.
+func (p *Problem) r0(values []float64) float64 {
+	if t, err := p.trialAt(values); err == nil {
+		if v, err := t.R0(); err == nil {
+			return v
+		}
+	}
+	return math.NaN()
+}
+
+// result holds what both methods take from the maximum of the likelihood.
+func (p *Problem) result(best *point) *Result {
+	count := len(p.Unknowns)
+	for _, series := range p.Series {
+		if series.HasOwnSD() {
+			count++
+		}
+	}
+	return &Result{LogLikelihood: -best.cost, AIC: 2*best.cost + 2*float64(count), Observations: len(p.data), Converged: true}
+}
+
+// MaximumLikelihood searches from the given number of starts, or for 0 from a fair number, and adds profile intervals.
+func (p *Problem) MaximumLikelihood(starts int) (*Result, error) {
+	optima, err := p.search(starts)
+	if err != nil {
+		return nil, err
+	}
+	var found *intervals
+	for range 8 { // a profile may come upon a better fit
+		if found = p.profile(optima); found.better == nil {
+			break
+		}
+		optima = slices.Insert(optima, 0, p.newDescent(nil).polish(found.better.shares))
+	}
+	best := optima[0]
+	r := p.result(best)
+	r.Estimates, r.R0, r.Converged = found.estimates, found.r0, best.isSettled && found.better == nil && found.unsure == nil
+	p.doubtSearch(optima, found)
+	p.doubtEstimates(best, r.Estimates)
+	r.Curves, err = p.curves(best.shares, p.deltaBand(best))
+	return r, cmp.Or(p.ctx.Err(), err)
+}

@@ -1,0 +1,102 @@
+package fit
+
+import (
+	"slices"
+
+	"epirun/internal/model"
+	"epirun/runtime/internal/trial"
+)
+
+// prediction has two numbers for each observation, its mean and its spread, and the slopes of each by the shares.
+type prediction struct {
+	values []float64
+	slopes [][]float64
+}
+
+// predictor is for one goroutine and one list of observations.
+type predictor interface {
+	// predict gives nil where the model cannot be run. The result is valid until the next call.
+	predict(shares []float64, withSlopes bool) *prediction
+}
+
+func (p *Problem) newPrediction(count int) prediction {
+	k := len(p.Unknowns)
+	return prediction{make([]float64, 2*count), slices.Collect(slices.Chunk(make([]float64, 2*count*k), k))}
+}
+
+func (p *Problem) newPredictor(points []model.Observation) predictor {
+	if p.extended != nil {
+		return p.newSensitive(points)
+	}
+	return p.newDifferences(points)
+}
+
+func parts(o model.Observed) [2]*model.Measure { return [2]*model.Measure{o.Mean, o.Spread} }
+
+// differences runs trials, which can do all that a spec can say, and takes slopes from their differences.
+type differences struct {
+	*Problem
+	prediction
+	times   []float64
+	columns []*model.Measure
+	due     [][]trial.Reading
+	read    []float64
+}
+
+func (p *Problem) newDifferences(points []model.Observation) *differences {
+	d := &differences{Problem: p, prediction: p.newPrediction(len(points)), read: make([]float64, 2*len(points))}
+	for _, o := range points {
+		d.times = append(d.times, o.Time)
+	}
+	slices.Sort(d.times)
+	d.times = slices.Compact(d.times)
+	d.due = make([][]trial.Reading, len(d.times))
+	for i, o := range points {
+		when, _ := slices.BinarySearch(d.times, o.Time)
+		for part, measure := range parts(p.Series[o.Series]) {
+			if measure == nil {
+				continue
+			} else if !slices.Contains(d.columns, measure) {
+				d.columns = append(d.columns, measure)
+			}
+			d.due[when] = append(d.due[when], trial.Reading{Column: slices.Index(d.columns, measure), Width: o.Width, Into: &d.read[2*i+part]})
+		}
+	}
+	return d
+}
+
+// run fills d.read.
+func (d *differences) run(shares []float64) (*trial.Trial, error) {
+	t, err := d.trialAt(d.Problem.values(shares))
+	if err != nil {
+		return t, err
+	}
+	return t, t.Read(d.times, d.columns, d.due)
+}
+
+func (d *differences) predict(shares []float64, withSlopes bool) *prediction {
+	const step = 1e-5
+	if _, err := d.run(shares); err != nil {
+		return nil
+	}
+	copy(d.prediction.values, d.read)
+	for k := 0; withSlopes && k < len(shares); k++ {
+		moved, span := slices.Clone(shares), 0.0
+		for _, slopes := range d.slopes {
+			slopes[k] = 0
+		}
+		for _, sign := range [2]float64{-1, 1} { // a side that fails is left out
+			moved[k] = min(max(shares[k]+sign*step, 0), 1)
+			if _, err := d.run(moved); err == nil {
+				span += sign * (moved[k] - shares[k])
+				for i, v := range d.read {
+					d.slopes[i][k] += sign * (v - d.prediction.values[i])
+				}
+			}
+		}
+		for _, slopes := range d.slopes {
+			slopes[k] /= span
+		}
+	}
+	return &d.prediction
+}

@@ -1,0 +1,123 @@
+package fit
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/parallel"
+	"epirun/runtime/internal/design"
+	"epirun/runtime/internal/ode"
+)
+
+// rivalWithin is how far below the best log-likelihood another maximum still matters.
+const rivalWithin = 6
+
+func byCost(a, b *point) int { return cmp.Compare(a.cost, b.cost) }
+
+// descentAt solves the model to no finer a tolerance than the given one.
+func (p *Problem) descentAt(rtol float64) *descent {
+	d := p.newDescent(nil)
+	if s, ok := d.predictor.(*sensitive); ok {
+		s.rtol = max(cmp.Or(s.rtol, ode.DefaultRTol), rtol)
+	}
+	return d
+}
+
+// roughDescent is enough to find the valleys.
+func (p *Problem) roughDescent() *descent {
+	d := p.descentAt(1e-5)
+	d.tolerance = roughTolerance
+	return d
+}
+
+// each calls do for every number below count, with a descent that belongs to the goroutine.
+func (p *Problem) each(count int, newDescent func() *descent, do func(d *descent, i int)) {
+	idle := make(chan *descent, count)
+	parallel.For(count, p.jobs, func(i int) {
+		var d *descent
+		select {
+		case d = <-idle:
+		default:
+			d = newDescent()
+		}
+		do(d, i)
+		idle <- d
+	})
+}
+
+// starts are the spec's own values, the best of a Sobol sample, and as many again that are merely spread out.
+func (p *Problem) starts(count int) (starts []*point) {
+	const triedForEach = 4
+	unit := design.Sobol(len(p.Unknowns), p.trial.Seed)
+	tried := make([]*point, 1+triedForEach*(count-1))
+	p.each(len(tried), p.roughDescent, func(d *descent, i int) {
+		tried[i] = &point{shares: p.guess(), cost: math.Inf(1)}
+		for k := 0; i > 0 && k < len(p.Unknowns); k++ {
+			tried[i].shares[k] = unit(i-1, k)
+		}
+		if predicted := d.predictor.predict(tried[i].shares, false); predicted != nil && p.ctx.Err() == nil {
+			tried[i].cost = d.cost(predicted.values)
+		}
+	})
+	tried = slices.DeleteFunc(tried, func(start *point) bool { return !graph.IsFinite(start.cost) })
+	slices.SortStableFunc(tried[min((count+1)/2, len(tried)):], byCost)
+	return tried[:min(count, len(tried))]
+}
+
+func (p *Problem) guess() (shares []float64) {
+	for k, u := range p.Unknowns {
+		shares = append(shares, p.scales[k].share(p.trial.Value(u.Kind, u.Index)))
+	}
+	return shares
+}
+
+// search returns the best fit, and then the rivals that it found.
+func (p *Problem) search(count int) ([]*point, error) {
+	const mostPolished = 6
+	ends := p.starts(cmp.Or(count, 8+4*len(p.Unknowns)))
+	p.each(len(ends), p.roughDescent, func(d *descent, i int) { ends[i] = d.score(ends[i].shares, 60) })
+	slices.SortStableFunc(ends, byCost)
+	if err := p.ctx.Err(); err != nil {
+		return nil, err
+	} else if len(ends) == 0 || !graph.IsFinite(ends[0].cost) {
+		return nil, p.whyNone()
+	}
+	optima := distinct(ends)
+	optima = optima[:min(len(optima), mostPolished)]
+	p.each(len(optima), func() *descent { return p.newDescent(nil) }, func(d *descent, i int) { optima[i] = d.polish(optima[i].shares) })
+	if slices.SortStableFunc(optima, byCost); !graph.IsFinite(optima[0].cost) {
+		return nil, cmp.Or(p.ctx.Err(), p.whyNone())
+	}
+	if len(ends) > 2 && ends[1].cost > ends[0].cost+rivalWithin && floats.Distance(ends[0].shares, ends[1].shares, 2) > 0.02 {
+		p.Warnings.Add(p.At, diag.NotConverged, "only one of the starts led to this fit, so there may be a better one", "narrow the ranges, or try more with --starts 200")
+	}
+	return distinct(optima), nil
+}
+
+// distinct keeps those of some sorted points that are rivals of the first, and apart from each other.
+func distinct(sorted []*point) (kept []*point) {
+	for _, p := range sorted {
+		if p.cost < sorted[0].cost+rivalWithin && !slices.ContainsFunc(kept, func(other *point) bool { return floats.Distance(p.shares, other.shares, 2) < 0.02 }) {
+			kept = append(kept, p)
+		}
+	}
+	return kept
+}
+
+// whyNone explains why no start gave a likelihood, by the spec's own.
+func (p *Problem) whyNone() error {
+	_, err := p.newDifferences(p.data).run(p.guess())
+	if d, isDiagnostic := errors.AsType[diag.Diagnostic](err); isDiagnostic && d.Code.Numerical() {
+		d.Message += ", and no other start of the fit did better"
+		return d
+	} else if err != nil {
+		return err
+	}
+	return diag.New(p.At, diag.NotFinite, "the likelihood is not a finite number at any start of the fit", "check that each sd and dispersion is above 0 at every observation")
+}
