@@ -139,7 +139,8 @@ func TestLeastSquaresOnALineGivesStudentsIntervals(t *testing.T) {
 	intercept, slope := stat.LinearRegression(times, ys, nil, false)
 	squares := 0.0
 	for k, y := range ys {
-		squares += math.Pow(y-intercept-slope*times[k], 2)
+		residual := y - intercept - slope*times[k]
+		squares += residual * residual
 	}
 	const studentWith6 = 2.446912
 	expectNear(t, "the intercept", found.Estimates[1].Value, intercept, 1e-6)
