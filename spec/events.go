@@ -10,10 +10,11 @@ import (
 func (r *reader) events(n *yaml.Node) (events []tree.Event) {
 	for _, item := range r.list(n, "events", "- {at: 30, set: {beta: 0.1}}") {
 		before := len(r.faults)
-		f := r.section(item, "an event", "at: 30", "at", "every", "from", "until", "when", "at_start", "set", "move", "name", "doc")
+		f := r.section(item, "an event", "at: 30", "at", "every", "from", "until", "when", "at_start", "snapshot", "persistent", "set", "move", "name", "doc")
 		e := tree.Event{
 			At: r.texts(f["at"], "at", "at: [30, 60]"), Every: r.text(f["every"], "every"), From: r.text(f["from"], "from"), Until: r.text(f["until"], "until"),
 			When: r.text(f["when"], "when"), AtStart: f["at_start"] == nil || r.flag(f["at_start"], "at_start"),
+			Snapshot: r.flag(f["snapshot"], "snapshot"), Persistent: f["persistent"] == nil || r.flag(f["persistent"], "persistent"),
 			Set: r.assignments(f["set"], "set", "set: {beta: 0.1}"), Name: r.prose(f["name"], "name"), Doc: r.prose(f["doc"], "doc"),
 		}
 		for _, move := range r.entries(f["move"], "move", "S -> V: 0.5*S") {
@@ -48,7 +49,7 @@ func (r *reader) checkEvent(item *yaml.Node, f fields, e tree.Event) {
 	case len(e.Set)+len(e.Moves) == 0:
 		r.faults.Add(r.at(item), diag.MissingKey, "this event does nothing", "add `set` or `move`")
 	}
-	for _, pair := range [][2]string{{"from", "every"}, {"until", "every"}, {"at_start", "when"}} {
+	for _, pair := range [][2]string{{"from", "every"}, {"until", "every"}, {"at_start", "when"}, {"persistent", "when"}} {
 		if f[pair[0]] != nil && f[pair[1]] == nil && kinds == 1 {
 			r.faults.Add(r.at(f[pair[0]]), diag.UnknownKey, pair[0]+" belongs to an event with "+pair[1], "remove it")
 		}

@@ -40,7 +40,7 @@ func (r *reader) flow(n *yaml.Node) (tree.Flow, bool) {
 			flow = tree.Flow{At: e.key, From: from, To: to, Rate: r.text(e.value, "the rate of "+e.key.String())}
 		}
 	}
-	keys := []string{"name", "where", "new", "doc"}
+	keys := []string{"name", "where", "new", "stochastic", "doc"}
 	longForm := !flow.At.Given()
 	if longForm {
 		if !hasLongFormKey(others) {
@@ -63,6 +63,7 @@ func (r *reader) flow(n *yaml.Node) (tree.Flow, bool) {
 	}
 	flow.Name, flow.Where, flow.Doc = r.text(f["name"], "name"), r.text(f["where"], "where"), r.prose(f["doc"], "doc")
 	flow.New, flow.NewIsDecided = r.flag(f["new"], "new"), f["new"] != nil
+	flow.IsUncountable = r.word(f["stochastic"], "stochastic", "true", "false") == "false"
 	return flow, flow.Rate.Given()
 }
 

@@ -35,7 +35,11 @@ func (r *reader) silences() map[int][]diag.Code {
 		if code = strings.TrimSpace(code); len(waiting) == 0 || code == "" || code[0] == '#' {
 			continue
 		}
-		silences[i+1] = waiting
+		number := i + 1
+		if r.source.Origin != nil {
+			number = r.source.Origin(number).Line
+		}
+		silences[number] = append(silences[number], waiting...)
 		if !opensScalar.MatchString(code) {
 			waiting = nil
 		}

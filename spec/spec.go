@@ -1,4 +1,4 @@
-// Package spec reads a model file.
+// Package spec reads a model file, in YAML or SBML.
 //
 // This stage establishes what the user wrote and where: that the file is YAML,
 // that every key is known and given once, that each section has the right
@@ -20,6 +20,7 @@ import (
 	"epirun/internal/diag"
 	"epirun/internal/table"
 	"epirun/internal/tree"
+	"epirun/spec/internal/sbml"
 )
 
 // Spec is a model file that has been read. Pass it to compiler.Compile.
@@ -34,26 +35,62 @@ type Diagnostic = diag.Diagnostic
 // and runtime return for every fault; use errors.As to get at it.
 type Diagnostics = diag.List
 
-const maxFileSize = 4 << 20
+const (
+	maxFileSize = 4 << 20
+	maxSBMLSize = 32 << 20 // most of which is annotation
+)
+
+func readSpec(path string) ([]byte, error) {
+	if extension := strings.ToLower(filepath.Ext(path)); extension == ".xml" || extension == ".sbml" {
+		return readFile(path, maxSBMLSize, nearUser)
+	}
+	return readFile(path, maxFileSize, nearUser)
+}
 
 // Load reads the spec at path, as Parse does.
 func Load(path string) (*Spec, error) {
-	data, err := readFile(path, maxFileSize, nearUser)
+	data, err := readSpec(path)
 	if err != nil {
 		return nil, err
 	}
 	return Parse(path, data)
 }
 
-// Parse reads a spec from data. The filename appears in diagnostics, names the
-// model if the spec does not, and is where the paths of its tables start from.
+// Import returns the text of a spec that means the same as the SBML file at path.
+func Import(path string) (string, error) {
+	data, err := readSpec(path)
+	if err != nil {
+		return "", err
+	}
+	translation, err := sbml.Translate(path, table.Decode(data))
+	if err != nil {
+		return "", err
+	}
+	return translation.Text, nil
+}
+
+// Parse reads a spec from data, which is YAML or SBML. The filename appears in diagnostics,
+// names the model if the spec does not, and is where the paths of its tables start from.
 //
 // If the YAML is sound but the spec has faults, Parse returns both a Spec and
 // an error. Compiling that Spec fails with those faults and any others, so a
 // caller can show them all at once.
 func Parse(filename string, data []byte) (*Spec, error) {
 	content := table.Decode(data)
-	r := &reader{source: diag.NewSource(filename, content), tables: map[tableKey]*table.Table{}}
+	if !sbml.LooksLikeXML(content) {
+		return parse(diag.NewSource(filename, content), content, nil)
+	}
+	translation, err := sbml.Translate(filename, content)
+	if err != nil {
+		return nil, err
+	}
+	source := diag.NewSource(filename, translation.Text)
+	source.Origin = translation.Origin
+	return parse(source, translation.Text, translation.Warnings)
+}
+
+func parse(source *diag.Source, content string, warnings diag.List) (*Spec, error) {
+	r, filename := &reader{source: source, tables: map[tableKey]*table.Table{}}, source.Name
 	root := r.document(content)
 	if root == nil {
 		return nil, r.faults.Err()
@@ -66,7 +103,7 @@ func Parse(filename string, data []byte) (*Spec, error) {
 		s.Files = append(s.Files, key.path)
 	}
 	slices.Sort(s.Files)
-	s.Faults, s.Excused = r.faults, r.excused
+	s.Faults, s.Excused, s.Warnings = r.faults, r.excused, warnings
 	return (*Spec)(tree.Seal(s)), r.faults.Err()
 }
 

@@ -28,7 +28,7 @@ func addCompletion(command *cobra.Command) {
 		_ = command.RegisterFlagCompletionFunc(flag, complete) // it fails only for a flag that the command lacks
 	}
 	if command.ValidArgsFunction == nil && command.Flags().Lookup("scenario") != nil {
-		command.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml"}, cobra.ShellCompDirectiveFilterFileExt)
+		command.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml", "xml", "sbml"}, cobra.ShellCompDirectiveFilterFileExt)
 	}
 }
 

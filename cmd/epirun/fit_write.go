@@ -8,7 +8,6 @@ import (
 
 	"epirun/cmd/epirun/internal/revise"
 	"epirun/compiler"
-	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
 	"epirun/internal/table"
@@ -23,17 +22,20 @@ func (a *app) writeFitted(path, source string, compiled *compiler.Model, f *runt
 	if err != nil {
 		return err
 	}
-	set, err := m.Language.Overrides(mapped(a.options.Set, func(text string) diag.Text { return diag.Argument("--set", text) }))
+	scenario, err := a.scenario(m)
 	if err != nil {
 		return err
 	}
+	number, _ := m.FindScenario(scenario.Name)
+	own := len(m.Scenarios[number].Set) // the rest are those of --set
 	g := graph.New()
 	for k, u := range m.Fit.Unknowns {
 		u.Graph, u.Node = g, g.Const(f.Estimates[k].Value)
-		set = append(set, u.Override)
+		scenario.Set = append(scenario.Set, u.Override)
 	}
-	want, revision := a.valuesOf(m, set), revise.New(m, table.Decode(data))
-	for _, o := range set {
+	want, _ := m.Resolve(scenario.Time.Start, scenario.Set) // the fit has run at them
+	revision := revise.New(m, table.Decode(data))
+	for _, o := range scenario.Set[own:] {
 		if err := revision.Set(o.Kind, o.Index, want.Value(o.Kind, o.Index)); err != nil {
 			return err
 		}
@@ -53,19 +55,13 @@ func (a *app) writeFitted(path, source string, compiled *compiler.Model, f *runt
 	if _, err := os.Stat(filepath.Dir(path)); err != nil {
 		return unwritable(path, err)
 	}
-	if !a.hasValues(path, text, want) {
+	if !hasValues(path, text, number, scenario.Time.Start, want) {
 		return revise.CannotWrite(m.Fit.At, "a scenario or a YAML anchor would give it other values")
 	}
 	return a.writeFile(path, writeText(text))
 }
 
-func (a *app) valuesOf(m *model.Model, set []model.Override) model.Values {
-	number, _ := m.FindScenario(a.options.Scenario) // the base, if none is named
-	values, _ := m.Resolve(m.Scenarios[number].Time.Start, slices.Concat(m.Scenarios[number].Set, set))
-	return values
-}
-
-func (a *app) hasValues(path, text string, want model.Values) bool {
+func hasValues(path, text string, scenario int, start float64, want model.Values) bool {
 	s, err := spec.Parse(path, []byte(text))
 	if err != nil {
 		return false
@@ -74,7 +70,7 @@ func (a *app) hasValues(path, text string, want model.Values) bool {
 	if err != nil {
 		return false
 	}
-	got := a.valuesOf(open(m), nil)
+	got, _ := open(m).Resolve(start, open(m).Scenarios[scenario].Set) // a fault shows in the values
 	return slices.EqualFunc(slices.Concat(got.Params, got.Initial), slices.Concat(want.Params, want.Initial), func(a, b float64) bool { return math.Abs(a-b) <= 1e-6*math.Abs(b) })
 }
 

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -12,6 +14,7 @@ import (
 	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
+	"epirun/internal/model"
 	"epirun/runtime"
 )
 
@@ -176,4 +179,21 @@ func usageError(command *cobra.Command, err error) error {
 		return badOption(command.CommandPath()+" has no flag "+typed, help)
 	}
 	return badOption(err.Error(), help)
+}
+
+// scenario returns the chosen one, with the flags laid over it.
+func (f *flags) scenario(m *model.Model) (s model.Scenario, err error) {
+	o := f.options
+	number, fault := m.FindScenario(cmp.Or(o.Scenario, model.BaseScenario))
+	if fault != nil {
+		return s, diag.List{*fault}
+	}
+	s = m.Scenarios[number]
+	s.Time.Start, s.Time.Stop, s.Time.Step = *cmp.Or(o.Start, &s.Time.Start), *cmp.Or(o.Stop, &s.Time.Stop), cmp.Or(o.Step, s.Time.Step)
+	if fault := s.Time.CheckSpan(); fault != nil {
+		return s, diag.List{*fault}
+	}
+	set, err := m.Language.Overrides(mapped(o.Set, func(text string) diag.Text { return diag.Argument("--set", text) }))
+	s.Set = slices.Concat(s.Set, set)
+	return s, err
 }

@@ -47,7 +47,7 @@ func newFitJSON(f *runtime.Fitted, seed uint64) fitJSON {
 		j.Estimates[u.Name] = e
 	}
 	for _, c := range f.Curves {
-		series := curveJSON{nil, c.Times, c.Observed, c.Fitted, mapped(c.Residuals, func(v float64) nullable { return nullable(v) })}
+		series := curveJSON{nil, c.Times, c.Observed, c.Fitted, nullables(c.Residuals)}
 		if c.SD > 0 {
 			series.SD = &c.SD
 		}

@@ -86,7 +86,7 @@ func (a *app) rootCommand() *cobra.Command {
 	for _, command := range []*cobra.Command{a.runCommand(), a.simulateCommand(), a.analyzeCommand(), a.evalCommand(), a.checkCommand(), a.reportCommand(), a.plotCommand(), a.bifurcateCommand(), a.sweepCommand(), a.sensitivityCommand(), a.fitCommand()} {
 		root.AddCommand(a.watchable(command))
 	}
-	root.AddCommand(a.mergeCommand(), a.initCommand(), a.explainCommand(), a.schemaCommand(), a.versionCommand())
+	root.AddCommand(a.mergeCommand(), a.importCommand(), a.exportCommand(), a.initCommand(), a.explainCommand(), a.schemaCommand(), a.versionCommand())
 	for _, command := range append(root.Commands(), root) {
 		addCompletion(command)
 	}

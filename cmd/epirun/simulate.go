@@ -48,15 +48,15 @@ func (a *app) simulateCommand() *cobra.Command {
 }
 
 type tableJSON struct {
-	Columns []string    `json:"columns"`
-	Times   []float64   `json:"t"`
-	Dates   []string    `json:"date"`
-	Rows    [][]float64 `json:"rows"`
+	Columns []string     `json:"columns"`
+	Times   []float64    `json:"t"`
+	Dates   []string     `json:"date"`
+	Rows    [][]nullable `json:"rows"`
 }
 
 func (a *app) emitTable(table *runtime.Table) error {
 	if a.json {
-		return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), table.Rows}))
+		return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), mapped(table.Rows, nullables)}))
 	}
 	return a.emit(writeCSV(table))
 }

@@ -19,6 +19,7 @@ const (
 	Unwritable  Code = "E110"
 	BadTable    Code = "E111"
 	BadPart     Code = "E112"
+	BadSBML     Code = "E113"
 )
 
 // E2xx: expressions and what they mean.
@@ -71,6 +72,7 @@ const (
 	UnreadUnit      Code = "W210"
 	Unlisted        Code = "W211"
 	DoubtfulData    Code = "W212"
+	Renamed         Code = "W213"
 )
 
 // W3xx: the run went on, but its result needs a second look.

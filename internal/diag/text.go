@@ -15,6 +15,8 @@ import (
 type Source struct {
 	Name  string
 	Lines []string
+	// Origin, if not nil, says where each line comes from in the file that this one was made of.
+	Origin func(line int) Place
 }
 
 // NewSource splits content, whose lines end in "\n", for quoting in messages.
@@ -105,6 +107,9 @@ func (t Text) Place() Place {
 		return Place{}
 	}
 	s := t.scalar
+	if s.source.Origin != nil {
+		return s.source.Origin(s.line)
+	}
 	cur := cursor{lines: s.source.Lines, line: s.line - 1, column: s.column - 1}
 	cur.load()
 	place := cur.place(s.source.Name)

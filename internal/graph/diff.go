@@ -152,6 +152,8 @@ func (g *Graph) chainRule(op Op, y Node, x, dx [3]Node) Node {
 		return g.Op(Neg, times(g.Op(Sin, a), da))
 	case Tan:
 		return times(g.Add(One, g.Mul(y, y)), da)
+	case Atan:
+		return over(da, g.Add(One, g.Mul(a, a)))
 	case Tanh:
 		return times(g.Sub(One, g.Mul(y, y)), da)
 	case Pow:
@@ -160,7 +162,7 @@ func (g *Graph) chainRule(op Op, y Node, x, dx [3]Node) Node {
 		return g.Sub(da, times(g.Op(Floor, g.Op(Div, a, b)), db))
 	case Select:
 		return g.Op(Select, a, db, dx[2])
-	case Floor, Ceil:
+	case Floor, Ceil, Factorial:
 		return Zero
 	}
 	panic("graph: differentiate before fusing")

@@ -31,6 +31,10 @@ func Apply(op Op, a, b, c float64) float64 {
 		return math.Cos(a)
 	case Tan:
 		return math.Tan(a)
+	case Atan:
+		return math.Atan(a)
+	case Factorial:
+		return pick(a >= 0 && a == math.Floor(a), math.Round(math.Gamma(a+1)), math.NaN())
 	case Tanh:
 		return math.Tanh(a)
 	case ShiftUp:

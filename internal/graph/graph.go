@@ -42,6 +42,8 @@ const (
 	Sin
 	Cos
 	Tan
+	Atan
+	Factorial // of a whole number; NaN for any other
 	Tanh
 	ShiftUp // of the bits; only for Elementary and its like
 	ShiftDown

@@ -56,6 +56,8 @@ type Event struct {
 	Every, From, Until *Formula
 	When               *Formula
 	AtStart            bool
+	Snapshot           bool // it reads its values when it falls due, before others that are due change them
+	Persistent         bool // it fires even if one of those makes its condition false
 	Set                []Override
 	Moves              []Flow // the rate is the amount
 }

@@ -101,6 +101,7 @@ type Flow struct {
 	Rate              graph.Node
 	At, FromText      diag.Text // the rate and the source, as written
 	New, NewIsDecided bool
+	IsUncountable     bool // it is no event among whole individuals
 }
 
 // Share is a state's stoichiometric amount in a flow.

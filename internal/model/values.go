@@ -96,7 +96,7 @@ func (r *resolver) value(slot int) float64 {
 	q := r.quantity(slot)
 	f, _ := r.formula(slot, 0)
 	switch {
-	case !graph.IsFinite(v):
+	case !graph.IsFinite(v) && (!r.model.IEEE || slot >= len(r.model.Params)):
 		if len(r.faults) == 0 {
 			r.faults.Add(f.At, diag.BadValue, fmt.Sprintf("%s comes out as %v", q.Name, v), "look for a division by zero, or a root or logarithm of a negative number")
 		}

@@ -41,6 +41,8 @@ type Spec struct {
 	// Faults is what reading found. The compiler adds its own, so that the user
 	// sees both at once.
 	Faults diag.List
+	// Warnings are those of reading.
+	Warnings diag.List
 	// Excused holds names that those faults may have left undefined.
 	Excused []string
 }
@@ -105,12 +107,12 @@ func (f *File) Find(name diag.Text) (int, *diag.Diagnostic) {
 
 // Event changes things at once. It has At, or Every, or When.
 type Event struct {
-	At                       []diag.Text
-	Every, From, Until, When diag.Text
-	AtStart                  bool
-	Set                      []Assignment
-	Moves                    []Flow
-	Name, Doc                diag.Text
+	At                            []diag.Text
+	Every, From, Until, When      diag.Text
+	AtStart, Snapshot, Persistent bool
+	Set                           []Assignment
+	Moves                         []Flow
+	Name, Doc                     diag.Text
 }
 
 // Assignment gives a value to a name, which may have subscripts.
@@ -132,6 +134,7 @@ type Flow struct {
 	From, To, Rate    diag.Text
 	Name, Where, Doc  diag.Text
 	New, NewIsDecided bool
+	IsUncountable     bool // stochastic: false
 }
 
 // Time is the span of a run.

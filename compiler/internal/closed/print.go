@@ -13,6 +13,7 @@ import (
 var functionNames = map[graph.Op]string{
 	graph.Abs: "abs", graph.Sqrt: "sqrt", graph.Floor: "floor", graph.Ceil: "ceil", graph.Exp: "exp", graph.Log: "ln", graph.Log10: "log10",
 	graph.Sin: "sin", graph.Cos: "cos", graph.Tan: "tan", graph.Tanh: "tanh", graph.Min: "min", graph.Max: "max", graph.Mod: "mod", graph.Select: "if",
+	graph.Atan: "atan", graph.Factorial: "factorial",
 }
 
 var comparisons = map[graph.Op]string{graph.Less: " < ", graph.LessEq: " <= ", graph.Equal: " == ", graph.NotEqual: " != "}

@@ -74,7 +74,7 @@ func (l *lowerer) events(written []tree.Event) (events []model.Event) {
 		return &model.Formula{Graph: l.g, Node: l.moment(at, context{allowed: graph.Param, what: "the time of an event"}), At: at}
 	}
 	for _, w := range written {
-		e := model.Event{At: w.When, Doc: w.Doc.OneLine(), Every: timing(w.Every), From: timing(w.From), Until: timing(w.Until), AtStart: w.AtStart}
+		e := model.Event{At: w.When, Doc: w.Doc.OneLine(), Every: timing(w.Every), From: timing(w.From), Until: timing(w.Until), AtStart: w.AtStart, Snapshot: w.Snapshot, Persistent: w.Persistent}
 		for _, at := range w.At {
 			e.At, e.Times = w.At[0], append(e.Times, *timing(at))
 		}
@@ -103,7 +103,7 @@ func (l *lowerer) trigger(at diag.Text) *model.Formula {
 	if e != nil && !isStatement(e) && !l.g.At(f.Node).Op.IsComparison() && l.g.At(f.Node).Op != graph.Select {
 		l.fail(at, diag.BadExpression, "this is a number, not a condition", "compare it with something, as in I > 100; for a time, write `at`")
 	}
-	if l.g.At(f.Node).Op == graph.Equal && l.g.Reads(f.Node, graph.State) && e.Name == "==" {
+	if l.g.At(f.Node).Op == graph.Equal && l.g.Reads(f.Node, graph.State) && e.Name == "==" && !l.model.IEEE {
 		l.fail(at, diag.BadExpression, "a compartment passes a value without ever being exactly equal to it", "write >= or <=")
 	}
 	return &f

@@ -131,7 +131,7 @@ func (l *lowerer) flow(written tree.Flow, parties []party, bound *binding) (mode
 	}
 	flow := model.Flow{
 		Rate: l.g.Op(graph.Select, gate, l.text(written.Rate, rateContext(bound)), graph.Zero),
-		At:   written.Rate, FromText: written.From, New: written.New, NewIsDecided: written.NewIsDecided,
+		At:   written.Rate, FromText: written.From, New: written.New, NewIsDecided: written.NewIsDecided, IsUncountable: written.IsUncountable,
 	}
 	for _, share := range net {
 		if share.Amount > 0 {

@@ -15,7 +15,7 @@ import (
 var functions = map[string]graph.Op{
 	"exp": graph.Exp, "log": graph.Log, "ln": graph.Log, "log10": graph.Log10, "sqrt": graph.Sqrt, "abs": graph.Abs,
 	"sin": graph.Sin, "cos": graph.Cos, "tan": graph.Tan, "tanh": graph.Tanh, "floor": graph.Floor, "ceil": graph.Ceil,
-	"min": graph.Min, "max": graph.Max, "mod": graph.Mod, "if": graph.Select,
+	"min": graph.Min, "max": graph.Max, "mod": graph.Mod, "if": graph.Select, "atan": graph.Atan, "factorial": graph.Factorial,
 }
 
 func (l *lowerer) call(e *syntax.Expr, c context) graph.Node {
@@ -30,6 +30,10 @@ func (l *lowerer) call(e *syntax.Expr, c context) graph.Node {
 		return l.wrongArguments(e, 1, `date("2020-03-01")`)
 	case isMeasure && (c.claim != nil || l.symbols[e.Name] == nil):
 		return l.measureCall(e, c)
+	case composites[e.Name] != nil && len(e.Args) == 1:
+		return composites[e.Name](l.g, l.expr(e.Args[0], c))
+	case composites[e.Name] != nil:
+		return l.wrongArguments(e, 1, e.Name+"(x)")
 	case !isFunction:
 		return l.unknownFunction(e, c)
 	case (op == graph.Min || op == graph.Max) && len(e.Args) >= 2:
@@ -64,7 +68,7 @@ func (l *lowerer) unknownFunction(e *syntax.Expr, c context) graph.Node {
 		}
 		return l.fail(e.At, diag.BadCall, fmt.Sprintf("%s is a %s, not a function", e.Name, kindNames[sym.kind]), remedy)
 	}
-	names := append(slices.Sorted(maps.Keys(functions)), "sum", "date")
+	names := slices.Concat(slices.Sorted(maps.Keys(functions)), slices.Sorted(maps.Keys(composites)), []string{"sum", "date"})
 	if c.claim != nil {
 		names = append(slices.Sorted(maps.Keys(measures)), names...)
 	}

@@ -7,6 +7,7 @@ package lower
 
 import (
 	"math"
+	"slices"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -19,7 +20,7 @@ import (
 func Spec(s *tree.Spec, mayLoop bool) (*model.Model, error) {
 	m := &model.Model{
 		Name: s.Name, Title: s.Title, Description: s.Description, Source: s.Source, At: s.Start, Written: s,
-		Graph: graph.New(), Origins: map[graph.Node]diag.Text{}, IEEE: s.IEEE,
+		Graph: graph.New(), Origins: map[graph.Node]diag.Text{}, IEEE: s.IEEE, Warnings: slices.Clone(s.Warnings),
 	}
 	l := newLowerer(&scope{model: m, symbols: map[string]*symbol{}, indices: map[string]*dimension{}}, m.Graph)
 	l.origins, l.faults, l.mayLoop = m.Origins, append(diag.List(nil), s.Faults...), mayLoop

@@ -189,7 +189,7 @@ func (l *lowerer) define(sym *symbol) {
 			continue
 		}
 		q.Formula = l.value(sym.cell(flat), valueContext(sym, sym.bind(flat)))
-		if v, known := l.g.Constant(q.Node); known && math.IsInf(v, 0) { // a NaN may stand for another fault
+		if v, known := l.g.Constant(q.Node); known && math.IsInf(v, 0) && !l.model.IEEE { // a NaN may stand for another fault
 			l.fail(q.At, diag.BadValue, q.Name+" is infinite", "look for a division by zero")
 		}
 	}

@@ -232,7 +232,7 @@ func (c *unitChecker) infer(e *syntax.Expr) unit.Unit {
 		if base := c.of(e.Args[0]); last.Kind == syntax.Number {
 			return unit.One.Times(base, last.Value)
 		}
-	case "exp", "sin", "cos", "tan", "tanh":
+	case "exp", "sin", "cos", "tan", "tanh", "asin", "acos", "atan", "sinh", "cosh", "asinh", "acosh", "atanh", "factorial":
 		if _, mixesTimes := c.of(last).Factor(unit.One); mixesTimes {
 			part, _ := c.of(last).Time()
 			c.mismatch(last.At, "this is in "+part.String()+", but "+e.Name+" takes a pure number", part, unit.One)

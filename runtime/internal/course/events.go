@@ -108,22 +108,45 @@ func (r *Run) nextTimer() float64 {
 	return next
 }
 
+// firing is an event that is due, with its results if it has read them already.
+type firing struct {
+	event   int
+	results []float64
+}
+
+// enqueue adds the events that have fallen due, and drops those that need a condition which no longer holds.
+func (r *Run) enqueue(queue []firing, t float64, events []int) []firing {
+	queue = slices.DeleteFunc(queue, func(f firing) bool { return !r.events[f.event].Persistent && !r.holds[slices.Index(r.owners, f.event)] })
+	for _, k := range events {
+		if queue = append(queue, firing{event: k}); r.events[k].Snapshot {
+			queue[len(queue)-1].results = slices.Clone(r.results(k, t))
+		}
+	}
+	return queue
+}
+
+// results are an event's amounts to move, and then its values to set.
+func (r *Run) results(event int, t float64) []float64 {
+	r.effects[event].Bind(r.values)
+	return r.effects[event].At(t, r.state)
+}
+
 // fireAll fires the events that are due in the order listed, and then those that these set off.
 func (r *Run) fireAll(t float64) error {
-	queue := r.newlyTrue(t, nil)
+	due := r.newlyTrue(t)
 	for k, time := range r.due {
 		if time <= t {
 			r.timers.timers[k].advance()
-			r.due[k], queue = r.timers.timers[k].next(), append(queue, k)
+			r.due[k], due = r.timers.timers[k].next(), append(due, k)
 		}
 	}
-	slices.Sort(queue)
-	for ; len(queue) > 0; queue = r.newlyTrue(t, queue[1:]) {
+	slices.Sort(due)
+	for queue := r.enqueue(nil, t, due); len(queue) > 0; queue = r.enqueue(queue[1:], t, r.newlyTrue(t)) {
 		if r.crowded++; t-r.lastTime > 1e-9*(r.stop-r.start) {
 			r.crowded = 0
 		}
 		if r.firings, r.lastTime = r.firings+1, t; r.crowded > mostAtOneTime*len(r.events) || r.firings > mostFirings {
-			return diag.New(r.events[queue[0]].At, diag.EndlessEvents, fmt.Sprintf("events set each other off without end at t = %.6g", t),
+			return diag.New(r.events[queue[0].event].At, diag.EndlessEvents, fmt.Sprintf("events set each other off without end at t = %.6g", t),
 				"leave a gap between the levels that switch a measure on and off, as in I > 100 and I < 50")
 		}
 		if err := r.fire(queue[0], t); err != nil {
@@ -135,10 +158,11 @@ func (r *Run) fireAll(t float64) error {
 }
 
 // fire reads all of an event's right-hand sides before it writes any.
-func (r *Run) fire(event int, t float64) error {
-	e, machine := r.events[event], r.effects[event]
-	machine.Bind(r.values)
-	results := machine.At(t, r.state)
+func (r *Run) fire(f firing, t float64) error {
+	e, results := r.events[f.event], f.results
+	if results == nil {
+		results = r.results(f.event, t)
+	}
 	for k, v := range results {
 		var at diag.Text
 		isMove := k < len(e.Moves)

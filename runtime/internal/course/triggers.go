@@ -29,8 +29,8 @@ func (r *Run) armTriggers() {
 	}
 }
 
-// newlyTrue appends the events whose conditions have turned true in r.state.
-func (r *Run) newlyTrue(t float64, events []int) []int {
+// newlyTrue returns the events whose conditions have turned true in r.state.
+func (r *Run) newlyTrue(t float64) (events []int) {
 	r.conditions.Bind(r.values)
 	for k, v := range r.conditions.At(t, r.state) {
 		if v != 0 && !r.holds[k] {

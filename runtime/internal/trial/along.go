@@ -16,10 +16,11 @@ import (
 // gauge reads one expression at many times of a run.
 type gauge struct {
 	*evaluation
-	at      diag.Text
-	machine *kernel.Machine
-	local   []int // the calls that are read anew at each time
-	rebinds bool  // it reads a parameter that changes
+	at       diag.Text
+	machine  *kernel.Machine
+	local    []int // the calls that are read anew at each time
+	rebinds  bool  // it reads a parameter that changes
+	showsAll bool  // NaN and infinity are values like any other
 }
 
 type gaugeKey struct {
@@ -32,7 +33,7 @@ func (e *evaluation) gauge(n graph.Node, at diag.Text) *gauge {
 	shape := kernel.Shape{States: len(e.Model.States), Extras: len(m.Calls)}
 	key := gaugeKey{n, e.Backend}
 	program := model.Cached(&m.Cache, key, func() *kernel.Program { return kernel.Compile(m.Graph, shape, []graph.Node{n}, e.Backend) })
-	g := &gauge{e, at, program.Machine(e.Params), nil, slices.ContainsFunc(m.Graph.Inputs(graph.Param, n), e.changes)}
+	g := &gauge{e, at, program.Machine(e.Params), nil, slices.ContainsFunc(m.Graph.Inputs(graph.Param, n), e.changes), false}
 	for _, index := range m.Graph.Inputs(graph.Extra, n) {
 		if m.Calls[index].Kind.IsLocal() {
 			g.local = append(g.local, index)
@@ -61,7 +62,7 @@ func (g *gauge) reread(params func(time float64) []float64, time float64, states
 		}
 	}
 	v := g.machine.At(time, states)[0]
-	if !graph.IsFinite(v) {
+	if !graph.IsFinite(v) && !g.showsAll {
 		g.checkFinite(v, g.at, fmt.Sprintf(" at t = %.6g", time))
 	}
 	return v
@@ -116,7 +117,7 @@ func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float
 			copy(rows[k], states)
 		}
 		for i, g := range gauges {
-			g.width = cmp.Or(width, times[k]-times[max(k-1, 0)])
+			g.width, g.showsAll = cmp.Or(width, times[k]-times[max(k-1, 0)]), t.Model.IEEE && !t.IsStochastic()
 			if rows[k][i] = g.reread(params, times[k], states); g.err != nil {
 				return g.err
 			}

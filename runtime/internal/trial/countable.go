@@ -81,6 +81,9 @@ func countable(m *model.Model, events []model.Event) (s chance.System, err error
 		all = slices.Concat(all, e.Moves)
 	}
 	for k, f := range all {
+		if f.IsUncountable {
+			return s, diag.New(f.At, diag.NotCountable, "this flow is not an event among whole individuals, so there can be no stochastic run", "use the default solver, or write it with fixed whole amounts, as in 2 A -> B")
+		}
 		for _, share := range slices.Concat(f.From, f.To) {
 			if share.Amount != math.Round(share.Amount) {
 				return s, diag.New(f.At, diag.NotCountable, fmt.Sprintf("a stochastic run counts whole individuals, and this flow changes %s by %g", m.States[share.State].Name, share.Amount), "make it two flows, each with its share of the rate")

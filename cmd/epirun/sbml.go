@@ -1,0 +1,60 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"epirun/cmd/epirun/internal/export"
+	"epirun/spec"
+)
+
+func (a *app) importCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:               "import MODEL.xml",
+		Short:             "Turn an SBML model into a spec",
+		Long:              "Turn an SBML model into a spec. Every other command also takes the SBML file itself.",
+		Example:           "  epirun import BIOMD0000000957.xml -o wuhan.yaml",
+		Args:              oneSpec,
+		ValidArgsFunction: cobra.FixedCompletions([]string{"xml", "sbml"}, cobra.ShellCompDirectiveFilterFileExt),
+		RunE: func(_ *cobra.Command, args []string) error {
+			text, err := spec.Import(args[0])
+			if err != nil {
+				return err
+			}
+			m, err := a.load(args[0]) // so that no spec is written which would not compile
+			if err != nil {
+				return err
+			}
+			a.showAll(open(m).Written.Warnings)
+			return a.emit(writeText(text))
+		},
+	}
+	a.addOutput(command)
+	return command
+}
+
+func (a *app) exportCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "export SPEC",
+		Short:   "Write the model as SBML, Level 3 Version 2",
+		Example: "  epirun export specs/siqs.yaml -o siqs.xml\n  epirun export specs/siqs.yaml --scenario low-beta --set gamma=0.5",
+		Args:    oneSpec,
+		RunE: func(_ *cobra.Command, args []string) error {
+			m, err := a.load(args[0])
+			if err != nil {
+				return err
+			}
+			scenario, err := a.scenario(open(m))
+			if err != nil {
+				return err
+			}
+			text, err := export.SBML(open(m), scenario)
+			if err != nil {
+				return err
+			}
+			return a.emit(writeText(text))
+		},
+	}
+	a.addSetting(command)
+	a.addOutput(command)
+	return command
+}
