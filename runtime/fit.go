@@ -11,6 +11,7 @@ import (
 	"epirun/internal/model"
 	"epirun/runtime/internal/fit"
 	"epirun/runtime/internal/trial"
+	"epirun/spec"
 )
 
 // Fitting says how to do what a spec's `fit` section asks. The zero value is maximum likelihood.
@@ -19,14 +20,18 @@ type Fitting struct {
 	Data       string // a file in place of the spec's
 	Starts     int    // of the search; 0 means 8, and 4 for each unknown
 	Iterations int    // of each chain, of which the first half is dropped; 0 means as many as it takes, up to 64,000
+
+	// Progress, if not nil, hears of each stage as it begins, on the caller's goroutine.
+	Progress func(stage string)
 }
 
 // Fitted is what a fit found.
 type Fitted struct {
 	Method    string
 	Estimates []Unknown
-	R0        *Estimate // nil if the model has none
-	Curves    []Curve   // one for each observed series
+	R0        *Unknown         // nil if the model has none
+	NoR0      *spec.Diagnostic // why
+	Curves    []Curve          // one for each observed series
 
 	LogLikelihood, AIC float64 // at the maximum of the likelihood, whatever the method
 	Observations       int
@@ -37,7 +42,8 @@ type Fitted struct {
 }
 
 // Unknown is an Estimate with a Name. OpenBelow and OpenAbove say that a profile interval ends at the
-// range and not where the data say. From "mcmc", its Value is the median, and it has a Mean, SD, RHat and ESS.
+// range and not where the data say, and LimitedBy names another unknown whose range holds it in.
+// From "mcmc", its Value is the median, and it has a Mean, SD, RHat and ESS.
 type Unknown = fit.Estimate
 
 // Curve is an observed series, with the Column, Model and Noise of the spec, and for plain least squares its SD.
@@ -81,6 +87,9 @@ func Fit(ctx context.Context, m *compiler.Model, f Fitting, options Options) (*F
 	}
 	options.warn(t.Model, data.Warnings)
 	problem := fit.New(ctx, t, data, options.Jobs)
+	if f.Progress != nil {
+		problem.Progress = f.Progress
+	}
 	var r *fit.Result
 	if f.Method == "mle" {
 		r, err = problem.MaximumLikelihood(f.Starts)
@@ -91,7 +100,7 @@ func Fit(ctx context.Context, m *compiler.Model, f Fitting, options Options) (*F
 		return nil, public(err)
 	}
 	options.warn(t.Model, problem.Warnings)
-	return &Fitted{f.Method, r.Estimates, r.R0, r.Curves, r.LogLikelihood, r.AIC, r.Observations, r.Converged, r.Draws}, nil
+	return &Fitted{f.Method, r.Estimates, r.R0, reason(r.NoR0), r.Curves, r.LogLikelihood, r.AIC, r.Observations, r.Converged, r.Draws}, nil
 }
 
 func loadData(t *trial.Trial, path string) (*model.Data, error) {

@@ -180,7 +180,7 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 			data := tabled(t, "y", days(30), func(time float64) string { return fmt.Sprint(draw(logistic(time))) })
 			data.Starts = 4
 			found, _ := fitted(t, m, data, runtime.Options{})
-			for k, e := range []runtime.Estimate{found.Estimates[0].Estimate, found.Estimates[1].Estimate, found.Estimates[2].Estimate, *found.R0} {
+			for k, e := range []runtime.Estimate{found.Estimates[0].Estimate, found.Estimates[1].Estimate, found.Estimates[2].Estimate, found.R0.Estimate} {
 				if e.Lower < truth[k] && truth[k] < e.Upper {
 					covered += 0.25 / repeats
 				}
@@ -212,7 +212,7 @@ func TestExactDataAreRecovered(t *testing.T) {
 			}, []float64{0.2, 0.3},
 		},
 		"two series, one of them weekly": {
-			decay + "parameters: {gamma: 1, rho: 0.5}\nfit: {data: {time: t}, observe: {y: I, z: rho*incidence(out)}, estimate: {gamma: [0, 2], rho: [0, 1]}}",
+			decay + "parameters: {gamma: 1, rho: 0.5}\nfit: {data: {time: t}, observe: {y: I, z: {model: rho*incidence(out), sd: 1}}, estimate: {gamma: [0, 2], rho: [0, 1]}}",
 			"y,z", func(time float64) string {
 				if int(time)%7 != 0 {
 					return fmt.Sprint(500*math.Exp(-0.2*time), ",")
@@ -252,6 +252,9 @@ func TestAFitSaysWhatItCannotTell(t *testing.T) {
 		found, warnings := fitted(t, compileText(t, text), data, runtime.Options{})
 		if !strings.Contains(warnings, want) || strings.Contains(warnings, "CONVERGE") {
 			t.Errorf("want %q, got:\n%s", want, warnings)
+		}
+		if strings.Contains(want, "best") != (found.R0.LimitedBy == "beta") && !strings.Contains(want, "phi") {
+			t.Errorf("%s: R0 is limited by %q", want, found.R0.LimitedBy)
 		}
 		if r0 := found.R0; !strings.Contains(want, "best") && (r0.Lower < 2.8 || r0.Lower > 3 || r0.Upper < 3 || r0.Upper > 3.2) {
 			t.Errorf("%s: R0 is %v", want, *r0)

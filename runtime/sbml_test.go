@@ -162,11 +162,27 @@ func (c *suiteCase) scores(s *runtime.Summary) (z, y float64) {
 		for k, row := range c.rows {
 			mean, sd := row[slices.Index(c.header, name+"-mean")], row[slices.Index(c.header, name+"-sd")]
 			if gotMean, gotSD := s.Mean.Rows[k][i], s.SD.Rows[k][i]; sd > 0 || gotMean != mean {
-				z, y = max(z, math.Abs(math.Sqrt(n)*(gotMean-mean)/sd)), max(y, math.Abs(math.Sqrt(n/2)*(gotSD*gotSD/(sd*sd)-1)))
+				z, y = max(z, math.Abs(math.Sqrt(n)*(gotMean-mean)/sd)), max(y, math.Abs(math.Sqrt(n/(c.kurtosis(row[0])-1))*(gotSD*gotSD/(sd*sd)-1)))
 			}
 		}
 	}
 	return z, y
+}
+
+// kurtosis is 3, as the suite's Y assumes, but for case 3. There 100 lines of descent with birth rate 1 and
+// death rate 1.1 nearly all die out, and Y's own deviation reaches 6. One line is geometric, if it lives.
+func (c *suiteCase) kurtosis(time float64) float64 {
+	if !strings.Contains(filepath.Base(c.path), "00003") {
+		return 3
+	}
+	mean := math.Exp(-0.1 * time)
+	ratio := (1 - mean) / (1.1 - mean)
+	chance := (1 - 1.1*ratio) * (1 - ratio)
+	second, fourth := 1.1*ratio*mean*mean, 1.1*ratio*math.Pow(mean, 4)
+	for size := 1.0; size < 1000; size, chance = size+1, chance*ratio {
+		second, fourth = second+chance*(size-mean)*(size-mean), fourth+chance*math.Pow(size-mean, 4)
+	}
+	return 3 + (fourth/(second*second)-3)/100
 }
 
 func TestBioModelsRunAndHaveAnR0OrARemedy(t *testing.T) {

@@ -42,6 +42,7 @@ func (r *reader) spec(root *yaml.Node) *tree.Spec {
 		Initials:     r.initials(top["initials"]),
 		Checks:       r.checks(top["checks"]),
 		Fit:          r.fit(top["fit"]),
+		IsFromSBML:   r.source.Origin != nil,
 		Silenced:     r.silences(),
 	}
 	if !isEmpty(top["infected"]) {

@@ -6,12 +6,14 @@ import (
 	"context"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"epirun/cmd/epirun/internal/chapter"
 	"epirun/cmd/epirun/internal/figure"
 	"epirun/cmd/epirun/internal/study"
+	"epirun/cmd/epirun/internal/term"
 	"epirun/compiler"
 	"epirun/runtime"
 )
@@ -86,12 +88,20 @@ func (a *app) addFit(ctx context.Context, s *study.Study) error {
 	if data := cmp.Or(a.fitting.Data, dataOf(s.Compiled)); data != "" {
 		a.inputs = append(a.inputs, data)
 	}
-	return s.AddFit(ctx, a.fitting)
+	fitting, began := a.fitting, time.Now()
+	if term.IsTerminal(a.errors) {
+		fitting.Progress = func(stage string) {
+			if time.Since(began) > time.Second { // a quick fit needs no news
+				a.say(stage + "…")
+			}
+		}
+	}
+	return s.AddFit(ctx, fitting)
 }
 
 // addFitToReport lets the rest of a report be written if the fit fails.
 func (a *app) addFitToReport(ctx context.Context, s *study.Study) {
-	if s.Model.Fit != nil || a.fitting != (runtime.Fitting{}) {
+	if s.Model.Fit != nil || a.fitting.Method+a.fitting.Data != "" {
 		a.fail(a.addFit(ctx, s))
 	}
 }

@@ -7,7 +7,7 @@ type fitJSON struct {
 	Seed          uint64                 `json:"seed"`
 	Converged     bool                   `json:"converged"`
 	Estimates     map[string]unknownJSON `json:"estimates"`
-	R0            *estimateJSON          `json:"r0"`
+	R0            *unknownJSON           `json:"r0"`
 	LogLikelihood nullable               `json:"log_likelihood"`
 	AIC           nullable               `json:"aic"`
 	Observations  int                    `json:"observations"`
@@ -18,6 +18,7 @@ type unknownJSON struct {
 	estimateJSON
 	OpenBelow *bool     `json:"open_below,omitempty"`
 	OpenAbove *bool     `json:"open_above,omitempty"`
+	LimitedBy string    `json:"limited_by,omitempty"`
 	Mean      *nullable `json:"mean,omitempty"`
 	SD        *nullable `json:"sd,omitempty"`
 	RHat      *nullable `json:"rhat,omitempty"`
@@ -34,17 +35,20 @@ type curveJSON struct {
 
 func newFitJSON(f *runtime.Fitted, seed uint64) fitJSON {
 	j := fitJSON{f.Method, seed, f.Converged, map[string]unknownJSON{}, nil, nullable(f.LogLikelihood), nullable(f.AIC), f.Observations, map[string]curveJSON{}}
-	if f.R0 != nil {
-		j.R0 = new(newEstimateJSON(*f.R0))
-	}
-	for _, u := range f.Estimates {
-		e := unknownJSON{estimateJSON: newEstimateJSON(u.Estimate)}
+	convert := func(u runtime.Unknown) unknownJSON {
+		e := unknownJSON{estimateJSON: newEstimateJSON(u.Estimate), LimitedBy: u.LimitedBy}
 		if f.Draws == nil {
 			e.OpenBelow, e.OpenAbove = &u.OpenBelow, &u.OpenAbove
 		} else {
 			e.Mean, e.SD, e.RHat, e.ESS = new(nullable(u.Mean)), new(nullable(u.SD)), new(nullable(u.RHat)), new(nullable(u.ESS))
 		}
-		j.Estimates[u.Name] = e
+		return e
+	}
+	if f.R0 != nil {
+		j.R0 = new(convert(*f.R0))
+	}
+	for _, u := range f.Estimates {
+		j.Estimates[u.Name] = convert(u)
 	}
 	for _, c := range f.Curves {
 		series := curveJSON{nil, c.Times, c.Observed, c.Fitted, nullables(c.Residuals)}

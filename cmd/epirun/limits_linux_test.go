@@ -63,6 +63,16 @@ func writeLargeFiles(t *testing.T) {
 	}
 }
 
+// doublingFunctions is SBML whose one formula has 2^60 terms.
+func doublingFunctions() string {
+	text, body := `<sbml level="3"><model><listOfFunctionDefinitions>`, "<ci>x</ci>"
+	for k := range 61 {
+		text += fmt.Sprintf(`<functionDefinition id="f%d"><math><lambda><bvar><ci>x</ci></bvar>%s</lambda></math></functionDefinition>`, k, body)
+		body = "<apply><plus/>" + strings.Repeat(fmt.Sprintf("<apply><ci>f%d</ci><ci>x</ci></apply>", k), 2) + "</apply>"
+	}
+	return text + `</listOfFunctionDefinitions><listOfParameters><parameter id="x" value="1"/></listOfParameters><listOfRules><rateRule variable="x"><math>` + body + "</math></rateRule></listOfRules></model></sbml>"
+}
+
 func TestEachLimitIsRefusedCheaply(t *testing.T) {
 	t.Chdir(t.TempDir())
 	writeLargeFiles(t)
@@ -73,6 +83,9 @@ func TestEachLimitIsRefusedCheaply(t *testing.T) {
 	const cube = "dimensions: {d: {labels: 1..1000, indices: [a, b, c]}}\n"
 	for _, c := range []struct{ name, text, command, want string }{
 		{"huge", "", "check", "E109"},
+		{"deep-xml", strings.Repeat("<a>", 1_000_000), "import", "E109"},
+		{"attributes", "<sbml " + strings.Repeat("a='' ", 700_000) + "/>", "import", "E109"},
+		{"functions", doublingFunctions(), "import", "E109"},
 		{"values", "a: [" + strings.Repeat("1,", 2_000_000) + "]", "check", "E109"},
 		{"nesting", "a: " + strings.Repeat("[", 1_000_000), "check", "E109"},
 		{"less-nesting", "a: " + strings.Repeat("[", 100) + strings.Repeat("]", 100), "check", "E109"},

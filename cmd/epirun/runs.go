@@ -69,7 +69,7 @@ func writeRunJSON(out *bufio.Writer, isFirst bool, run int, seed uint64, table *
 // summarize prints the statistics of each column side by side.
 func (a *app) summarize(ctx context.Context, m *compiler.Model, columns []string) error {
 	if a.options.Runs < 2 {
-		return badOption("a summary needs several stochastic runs", "add --solver gillespie --runs 1000")
+		return badOption("a summary needs several stochastic runs", "add --runs 1000, with --solver gillespie if the spec has no stochastic one")
 	}
 	summary, err := runtime.Summarize(ctx, m, columns, a.options)
 	if err != nil {

@@ -61,7 +61,9 @@ func soundSpecs(t *testing.T) map[string]string {
 	}
 	for _, e := range explain.All() {
 		mended, _, _ := strings.Cut(regexp.MustCompile(`(?m)^(-|. \$).*\n`).ReplaceAllString(e.Diff, ""), "  > ")
-		texts[e.Code] = regexp.MustCompile(`(?m)^..`).ReplaceAllString(mended, "")
+		if mended != "" { // or else the example is SBML
+			texts[e.Code] = regexp.MustCompile(`(?m)^..`).ReplaceAllString(mended, "")
+		}
 	}
 	return texts
 }

@@ -35,8 +35,9 @@ type Spec struct {
 	Checks    []Check
 	Fit       *Fit // nil if there is none
 
-	Silenced map[int][]diag.Code // by line
-	Files    []string            // the paths of its tables, also of those that could not be read
+	IsFromSBML bool
+	Silenced   map[int][]diag.Code // by line
+	Files      []string            // the paths of its tables, also of those that could not be read
 
 	// Faults is what reading found. The compiler adds its own, so that the user
 	// sees both at once.

@@ -212,6 +212,9 @@ func (l *lowerer) resolve(e *syntax.Expr, c context) graph.Node {
 		return l.g.Const(graph.Truth(e.Name == "true"))
 	case e.Name == "R0" || e.Name == "Rt":
 		return l.measureCall(e, c)
+	case c.claim != nil && l.flowNumber(e.Name) >= 0:
+		rate, _ := l.flowRate(e, c)
+		return rate
 	}
 	return l.failOnce(e, e.Name+" is not defined", func() string { return l.remedyForUnknown(e.Name, c) })
 }

@@ -94,6 +94,10 @@ func (l *dataReader) readSeries(number int, series model.Observed) *diag.Diagnos
 			break
 		}
 	}
+	// A curve can then pass through every point, and the likelihood has no maximum.
+	if fit := l.model.Fit; series.HasOwnSD() && len(fit.Series) > 1 && (len(points) <= len(fit.Unknowns) || !slices.ContainsFunc(points, func(p model.Observation) bool { return p.Value != 0 })) {
+		return new(diag.New(series.Column, diag.BadData, series.Column.String()+" has too few values, or only zeros, to show how much it scatters", "give its `sd`, or for counts write `noise: poisson`"))
+	}
 	if series.IsPerInterval() {
 		fault = l.setWidths(series, points, rows)
 	}
@@ -119,6 +123,7 @@ func (l *dataReader) setWidths(series model.Observed, points []model.Observation
 	}
 	slices.Sort(gaps)
 	usual, allTimes, hasWarned := gaps[(len(gaps)-1)/2], slices.Sorted(slices.Values(l.times)), false
+	isRegular := gaps[len(gaps)*2/3] == usual
 	for k := 1; k < len(points); k++ {
 		p := &points[k]
 		if after, _ := slices.BinarySearch(allTimes, p.Time-0.85*usual); allTimes[max(after-1, 0)] > points[k-1].Time+0.85*usual {
@@ -127,6 +132,10 @@ func (l *dataReader) setWidths(series model.Observed, points []model.Observation
 				l.data.Warnings.AddPlaced(diag.Diagnostic{Place: p.At, Code: diag.DoubtfulData, Message: "this follows an empty cell, and is taken to cover only the time since that row",
 					Remedy: "if it takes in the missing count, remove the empty row; if not, " + withWidth})
 			}
+		} else if isRegular && p.Width > 1.9*usual && !hasWarned {
+			hasWarned = true
+			l.data.Warnings.AddPlaced(diag.Diagnostic{Place: p.At, Code: diag.DoubtfulData, Message: fmt.Sprintf("rows seem to be missing before this one, so it is taken to cover %g units of time, not the usual %g", p.Width, usual),
+				Remedy: "if it covers only the usual time, " + withWidth})
 		}
 	}
 	first := &points[0]

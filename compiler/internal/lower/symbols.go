@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
@@ -205,6 +206,9 @@ func (l *lowerer) bounds(from, to diag.Text) *model.Range {
 			return math.Inf(1), true
 		case "-inf":
 			return math.Inf(-1), true
+		}
+		if l.model.Calendar != nil && calendar.LooksLikeDate(at.String(), false) {
+			return l.g.Constant(l.date(at, at.String()))
 		}
 		return l.number(at, "a range")
 	}

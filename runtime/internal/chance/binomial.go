@@ -104,6 +104,9 @@ func (b *binomial) drawExits(flows []int, rates []float64, held, h float64) (lea
 		return 0
 	}
 	leavers = b.successes(held, -math.Expm1(-total*h/held))
+	if b.Coarse == nil && total*h > held/2 {
+		b.Coarse = &Trouble{Flow: last, Time: b.from, Rate: total / held}
+	}
 	rest := leavers
 	for _, flow := range flows {
 		if flow == last {

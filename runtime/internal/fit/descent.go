@@ -33,17 +33,30 @@ func (p *Problem) newDescent(penalty func(*point)) *descent {
 
 func (d *descent) evaluate(shares []float64) *point {
 	plain := d.at(shares, d.predictor.predict(shares, true))
-	p := plain
-	if d.penalty != nil && graph.IsFinite(p.cost) {
-		p = plain.clone()
-		if d.penalty(p); !graph.IsFinite(p.cost + floats.Sum(p.gradient) + floats.Sum(p.curvature)) {
-			p.cost = math.Inf(1)
-		}
-	}
+	p := d.penalised(plain)
 	if d.best == nil || p.cost < d.best.cost {
 		d.best, d.plain = p, plain
 	}
 	return p
+}
+
+func (d *descent) penalised(p *point) *point {
+	if d.penalty != nil && graph.IsFinite(p.cost) {
+		p = p.clone()
+		if d.penalty(p); !graph.IsFinite(p.cost + floats.Sum(p.gradient) + floats.Sum(p.curvature)) {
+			p.cost = math.Inf(1)
+		}
+	}
+	return p
+}
+
+// costAt spares the slopes.
+func (d *descent) costAt(shares []float64) float64 {
+	p := newPoint(shares)
+	if predicted := d.predictor.predict(shares, false); predicted != nil {
+		p.cost = d.cost(predicted.values)
+	}
+	return d.penalised(p).cost
 }
 
 func sharesOf(angles []float64) []float64 {
@@ -144,13 +157,14 @@ func (d *descent) whitened() func(x, gradient []float64) float64 {
 		moved.MulVec(&basis, mat.NewVecDense(len(x), x))
 		angles := moved.RawVector().Data
 		floats.Add(angles, l.angles)
-		p := d.evaluate(sharesOf(angles))
-		if gradient != nil {
-			for k, angle := range angles {
-				angles[k] = p.gradient[k] * math.Sin(2*angle)
-			}
-			mat.NewVecDense(len(x), gradient).MulVec(basis.T(), &moved)
+		if gradient == nil {
+			return d.costAt(sharesOf(angles))
 		}
+		p := d.evaluate(sharesOf(angles))
+		for k, angle := range angles {
+			angles[k] = p.gradient[k] * math.Sin(2*angle)
+		}
+		mat.NewVecDense(len(x), gradient).MulVec(basis.T(), &moved)
 		return p.cost
 	}
 }
@@ -166,15 +180,18 @@ func (d *descent) polish(start []float64) *point {
 			return d.plain
 		}
 		d.follow(&optimize.LinesearchMethod{NextDirectioner: &optimize.BFGS{}, Linesearcher: &optimize.Bisection{}}, make([]float64, k), 20+5*k, func(at *optimize.Location) { at.F = cost(at.X, at.Gradient) })
-		if before-d.best.cost < 1e-9 {
+		if before-d.best.cost < max(1e-9, 1000*d.tolerance) {
 			break
 		}
 	}
 	isSettled := d.best.local().gain < settledWithin
 	if cost := d.whitened(); !isSettled && cost != nil && d.ctx.Err() == nil {
 		result, err := optimize.Minimize(optimize.Problem{Func: func(x []float64) float64 { return cost(x, nil) }, Status: func() (optimize.Status, error) { return optimize.NotTerminated, d.ctx.Err() }}, make([]float64, k),
-			&optimize.Settings{FuncEvaluations: 300 * k, Converger: &optimize.FunctionConverge{Absolute: settledWithin, Iterations: 10 + 10*k}}, &optimize.NelderMead{SimplexSize: 0.3})
-		isSettled = err == nil && result.Status == optimize.FunctionConvergence
+			&optimize.Settings{FuncEvaluations: 1000 * k, Converger: &optimize.FunctionConverge{Absolute: max(settledWithin/10, 100*d.tolerance), Iterations: 10 + 10*k}}, &optimize.NelderMead{SimplexSize: 0.3})
+		if err == nil {
+			cost(result.X, make([]float64, k))
+			isSettled = result.Status == optimize.FunctionConvergence
+		}
 	}
 	d.plain.isSettled = isSettled
 	return d.plain

@@ -5,9 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"epirun/internal/diag"
+	"epirun/internal/graph"
+	"epirun/internal/model"
 )
 
 func (p *Problem) doubtSearch(optima []*point, found *intervals) {
@@ -20,7 +23,7 @@ func (p *Problem) doubtSearch(optima []*point, found *intervals) {
 	best, covariance := optima[0], optima[0].covariance()
 	for _, rival := range optima[1:] {
 		for k, u := range p.Unknowns {
-			if rival.cost < best.cost+p.cut() && math.Abs(rival.shares[k]-best.shares[k]) > 0.02 && covariance.At(k, k) < 0.1*0.1 && p.hasRidgeBetween(best, rival) {
+			if rival.cost < best.cost+p.cut() && math.Abs(rival.shares[k]-best.shares[k]) > 0.02 && covariance.At(k, k) < 0.1*0.1 && p.hasRidgeBetween(best, rival, k) {
 				p.Warnings.Add(u.At, diag.Unidentified, fmt.Sprintf("another set of values, with %s = %.4g, fits about as well, and the intervals cover both", u.Name, p.scales[k].value(rival.shares[k])), "narrow the ranges to the one that makes sense")
 				return
 			}
@@ -28,12 +31,15 @@ func (p *Problem) doubtSearch(optima []*point, found *intervals) {
 	}
 }
 
-func (p *Problem) hasRidgeBetween(a, b *point) bool {
-	middle := make([]float64, len(a.shares))
-	for k := range middle {
-		middle[k] = (a.shares[k] + b.shares[k]) / 2
-	}
-	return p.newDescent(nil).evaluate(middle).cost > b.cost+0.1
+// hasRidgeBetween reports whether the fit is poorer than at both points where one unknown is halfway, whatever the rest are.
+func (p *Problem) hasRidgeBetween(a, b *point, k int) bool {
+	const stiffness = 1e8
+	middle, slopes := make([]float64, len(a.shares)), make([]float64, len(a.shares))
+	floats.AddScaledTo(middle, a.shares, 0.5, floats.SubTo(middle, b.shares, a.shares))
+	slopes[k] = 1
+	d := p.newDescent(func(at *point) { at.pull(stiffness, at.shares[k]-middle[k], slopes) })
+	d.tolerance = roughTolerance
+	return d.polish(middle).cost > b.cost+0.1
 }
 
 // entangled returns the unknowns that can change together, and leave the fit as it is to within a share of their own effects.
@@ -68,29 +74,47 @@ func (p *point) entangled(within float64) (unknowns []int) {
 	return unknowns
 }
 
-func (p *Problem) doubtEstimates(best *point, estimates []Estimate) {
-	isOpen := func(k int) bool { return estimates[k].OpenBelow || estimates[k].OpenAbove }
+// doubtIdentity warns of the unknowns that the data cannot settle, and returns them.
+func (p *Problem) doubtIdentity(best *point, estimates []Estimate) []int {
 	group := best.entangled(1e-9)
-	if loose := best.entangled(1e-4); len(group) == 0 && slices.ContainsFunc(loose, isOpen) {
+	if loose := best.entangled(1e-4); len(group) == 0 && slices.ContainsFunc(loose, func(k int) bool { return estimates[k].OpenBelow || estimates[k].OpenAbove }) {
 		group = loose
 	}
+	var names []string
+	for _, k := range group {
+		names = append(names, estimates[k].Name)
+	}
 	if len(group) > 1 {
-		var names []string
-		for _, k := range group {
-			names = append(names, estimates[k].Name)
-		}
-		p.Warnings.Add(p.Unknowns[group[0]].At, diag.Unidentified, "the data cannot tell "+diag.Join(names)+" apart: a change in one can be made up for by the rest", "fix one of them at a value from elsewhere, or observe a further series")
+		p.Warnings.Add(p.Unknowns[group[0]].At, diag.Unidentified, "the data cannot tell "+diag.Join(names)+" apart: a change in one can be made up for by the rest",
+			"give one of them a value from elsewhere and take it out of `estimate`, or observe a further series")
 	}
 	for k, e := range estimates {
-		switch u := p.Unknowns[k]; {
-		case len(group) > 1 && slices.Contains(group, k):
-		case e.OpenBelow && e.OpenAbove || best.curvature[k*len(estimates)+k] == 0:
-			p.Warnings.Add(u.At, diag.Unidentified, "the data say next to nothing about "+u.Name+": any value in its range fits", "fix it at a value from elsewhere, or observe a series that depends on it")
+		if !slices.Contains(group, k) && (e.OpenBelow && e.OpenAbove || best.curvature[k*len(estimates)+k] == 0) {
+			group = append(group, k)
+			p.Warnings.Add(p.Unknowns[k].At, diag.Unidentified, "the data say next to nothing about "+e.Name+": any value in its range fits",
+				"give it a value from elsewhere and take it out of `estimate`, or observe a series that depends on it")
+		}
+	}
+	return group
+}
+
+func (p *Problem) doubtBounds(estimates []Estimate, unsettled []int) {
+	for k, e := range estimates {
+		u, remedy := p.Unknowns[k], "widen the range if it can go further; if not, the model may not suit the data"
+		if p.isNatural(k, graph.Truth(e.OpenAbove)) {
+			remedy = "it can go no further, so a model without it may do as well"
+		} else if e.OpenAbove && slices.ContainsFunc(p.Series, func(o model.Observed) bool {
+			return o.Noise == model.NegativeBinomial && o.Spread.At.String() == u.Name
+		}) {
+			remedy = "so large a dispersion means that `noise: poisson` fits as well"
+		}
+		switch {
+		case e.OpenBelow && e.OpenAbove:
 		case e.Value == u.Low || e.Value == u.High:
-			p.Warnings.Add(u.At, diag.OnBound, fmt.Sprintf("the best %s is %g, at the end of its range", u.Name, e.Value), "widen the range if it can go further; if not, the model may not suit the data")
-		case isOpen(k):
+			p.Warnings.Add(u.At, diag.OnBound, fmt.Sprintf("the best %s is %g, at the end of its range, and the other estimates depend on that", u.Name, e.Value), remedy)
+		case (e.OpenBelow || e.OpenAbove) && !slices.Contains(unsettled, k):
 			side := map[bool]string{true: "below", false: "above"}[e.OpenBelow]
-			p.Warnings.Add(u.At, diag.OnBound, "the interval of "+u.Name+" is cut off "+side+" by its range, not by the data", "widen the range if it can go further")
+			p.Warnings.Add(u.At, diag.OnBound, "the interval of "+u.Name+" is cut off "+side+" by its range, not by the data", remedy)
 		}
 	}
 }

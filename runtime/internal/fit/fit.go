@@ -19,8 +19,9 @@ import (
 // Result is what a fit found.
 type Result struct {
 	Estimates []Estimate
-	R0        *indices.Estimate // nil if the model has none
-	Curves    []Curve           // one for each observed series
+	R0        *Estimate // nil if the model has none
+	NoR0      error
+	Curves    []Curve // one for each observed series
 
 	LogLikelihood, AIC float64 // at the maximum of the likelihood, whatever the method
 	Observations       int
@@ -36,6 +37,7 @@ type Estimate struct {
 	Name string
 	// OpenBelow and OpenAbove say that the interval ends where the range does, not where the data say.
 	OpenBelow, OpenAbove bool
+	LimitedBy            string  // another unknown, if that is held at the end of its range where this interval ends
 	Mean, SD, RHat, ESS  float64 // of a sample
 }
 
@@ -50,11 +52,12 @@ type Problem struct {
 	jobs     int
 	extended *extended // nil where slopes come from differences
 	Warnings diag.List
+	Progress func(stage string)
 }
 
 // New prepares the fit of a trial's model.
 func New(ctx context.Context, t *trial.Trial, data *model.Data, jobs int) *Problem {
-	p := &Problem{Fit: t.Model.Fit, ctx: ctx, trial: t, data: data.Points, jobs: jobs}
+	p := &Problem{Fit: t.Model.Fit, ctx: ctx, trial: t, data: data.Points, jobs: jobs, Progress: func(string) {}}
 	for _, u := range p.Unknowns {
 		p.varied, p.scales = append(p.varied, []model.Override{u.Override}), append(p.scales, newScale(u.Range, t.Value(u.Kind, u.Index)))
 	}
@@ -143,7 +146,10 @@ func (p *Problem) result(best *point) *Result {
 			count++
 		}
 	}
-	return &Result{LogLikelihood: -best.cost, AIC: 2*best.cost + 2*float64(count), Observations: len(p.data), Converged: true}
+	r := &Result{LogLikelihood: -best.cost, AIC: 2*best.cost + 2*float64(count), Observations: len(p.data), Converged: true}
+	t, _ := p.trialAt(p.values(best.shares)) // it has been run
+	_, r.NoR0 = t.R0()
+	return r
 }
 
 // MaximumLikelihood searches from the given number of starts, or for 0 from a fair number, and adds profile intervals.
@@ -152,6 +158,7 @@ func (p *Problem) MaximumLikelihood(starts int) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.Progress("Finding the intervals")
 	var found *intervals
 	for range 8 { // a profile may come upon a better fit
 		if found = p.profile(optima); found.better == nil {
@@ -163,7 +170,7 @@ func (p *Problem) MaximumLikelihood(starts int) (*Result, error) {
 	r := p.result(best)
 	r.Estimates, r.R0, r.Converged = found.estimates, found.r0, best.isSettled && found.better == nil && found.unsure == nil
 	p.doubtSearch(optima, found)
-	p.doubtEstimates(best, r.Estimates)
+	p.doubtBounds(r.Estimates, p.doubtIdentity(best, r.Estimates))
 	r.Curves, err = p.curves(best.shares, p.deltaBand(best))
 	return r, cmp.Or(p.ctx.Err(), err)
 }

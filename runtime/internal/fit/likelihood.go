@@ -24,6 +24,14 @@ type point struct {
 	isSettled bool      // a descent has shown it to be a minimum
 }
 
+func newPoint(shares []float64) *point {
+	k := len(shares)
+	return &point{shares: slices.Clone(shares), cost: math.Inf(1), gradient: make([]float64, k), curvature: make([]float64, k*k)}
+}
+
+// tolerance is an rtol at which the solver's error moves the cost by far less than matters to an interval.
+func (p *point) tolerance() float64 { return min(1e-6, 1e-5/math.Sqrt(p.precision)) }
+
 // add takes in a term that depends on the shares through one quantity, whose slopes are given.
 func (p *point) add(first, second float64, slopes []float64) {
 	for i, slope := range slopes {
@@ -32,6 +40,12 @@ func (p *point) add(first, second float64, slopes []float64) {
 			p.curvature[i*len(slopes)+j] += second * slope * other
 		}
 	}
+}
+
+// pull adds the energy of a spring on a quantity.
+func (p *point) pull(stiffness, stretch float64, slopes []float64) {
+	p.cost += stiffness * stretch * stretch / 2
+	p.add(stiffness*stretch, stiffness, slopes)
 }
 
 func (p *point) clone() *point {
@@ -110,8 +124,7 @@ func logRising(s, y float64) float64 {
 }
 
 func (l *likelihood) at(shares []float64, predicted *prediction) *point {
-	k := len(shares)
-	p := &point{shares: slices.Clone(shares), cost: math.Inf(1), gradient: make([]float64, k), curvature: make([]float64, k*k)}
+	p := newPoint(shares)
 	if predicted == nil {
 		return p
 	}

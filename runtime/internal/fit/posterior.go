@@ -32,8 +32,9 @@ func (p *Problem) Posterior(starts, steps int) (*Result, error) {
 	if len(modes) == 0 {
 		return nil, cmp.Or(p.ctx.Err(), p.whyNone())
 	}
-	r, chains, taken := p.result(optima[0]), p.newPopulation(modes), cmp.Or(steps, fewestSteps)
+	r, chains, taken := p.result(optima[0]), p.loosened(optima[0].tolerance()).newPopulation(modes), cmp.Or(steps, fewestSteps)
 	for chains.sample(taken / 2); ; taken *= 2 {
+		p.Progress(fmt.Sprintf("Sampling to %d iterations", taken))
 		if r.Draws = chains.sample(taken - taken/2); p.ctx.Err() != nil {
 			return nil, p.ctx.Err()
 		}
@@ -51,11 +52,12 @@ func (p *Problem) Posterior(starts, steps int) (*Result, error) {
 		p.Warnings.Add(p.Unknowns[k].At, diag.NotConverged, fmt.Sprintf("the chains HAVE NOT CONVERGED in %d steps, so do not use these results: %s has R-hat %.3f and %.0f effective draws, where at most %g and at least %d are needed", taken, e.Name, e.RHat, e.ESS, highestRHat, leastESS),
 			fmt.Sprintf("try --iterations %d, firmer priors, or fewer unknowns", max(4*taken, 2*fewestSteps)))
 	}
+	p.Progress("Working out R0 and the bands")
 	p.addR0(r)
-	p.doubtEstimates(optima[0], r.Estimates)
+	p.doubtIdentity(optima[0], r.Estimates)
 	medians := make([]float64, len(r.Estimates))
 	for k, e := range r.Estimates {
-		if medians[k] = p.scales[k].share(e.Value); snapped(optima[0].shares[k]) == math.Round(medians[k]) && p.isPiledUp(k, e) {
+		if medians[k] = p.scales[k].share(e.Value); snapped(optima[0].shares[k]) == math.Round(medians[k]) && p.isPiledUp(k, e) && !p.isNatural(k, math.Round(medians[k])) {
 			p.Warnings.Add(p.Unknowns[k].At, diag.OnBound, "the draws of "+e.Name+" pile up at the end of its range", "widen the range if it can go further")
 		}
 	}
@@ -81,7 +83,7 @@ func (p *Problem) addR0(r *Result) {
 		}
 	})
 	if !slices.ContainsFunc(slices.Concat(extended...), func(draw []float64) bool { return math.IsNaN(draw[len(p.Unknowns)]) }) {
-		r.Draws, r.R0 = extended, new(central(slices.Concat(column(extended, len(p.Unknowns))...)))
+		r.Draws, r.R0 = extended, new(summarize("R0", extended, len(p.Unknowns)))
 	}
 }
 

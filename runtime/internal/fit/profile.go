@@ -19,7 +19,7 @@ type quantity func(shares []float64) (value float64, slopes []float64)
 // intervals is what the profiles found.
 type intervals struct {
 	estimates []Estimate
-	r0        *indices.Estimate
+	r0        *Estimate
 	better    *point   // than the best so far
 	unsure    []string // the names whose interval may be too narrow
 }
@@ -29,6 +29,7 @@ type end struct {
 	value  float64
 	isSure bool
 	better *point
+	shares []float64 // where it was found
 }
 
 // cut is how far the log-likelihood falls at the ends of a 95% interval. With an
@@ -93,10 +94,11 @@ func (p *Problem) profile(optima []*point) *intervals {
 		quantities = append(quantities, p.logR0(shift))
 	}
 	ends := make([]end, 2*len(quantities))
-	rtol := min(1e-6, 1e-5/math.Sqrt(best.precision)) // the solver's error then moves the cost by far less than the cut
-	p.each(len(ends), func() *descent { return p.descentAt(rtol) }, func(d *descent, i int) {
+	p.each(len(ends), func() *descent { return p.descentAt(best.tolerance()) }, func(d *descent, i int) {
 		i = len(ends) - 1 - i // R0 takes longest
+		d.plain = best
 		ends[i] = d.profileEnd(optima, quantities[i/2], float64(2*(i%2)-1))
+		ends[i].shares = d.plain.shares
 	})
 	for k := range quantities {
 		low, high, name := ends[2*k], ends[2*k+1], "R0"
@@ -104,9 +106,10 @@ func (p *Problem) profile(optima []*point) *intervals {
 			s := p.scales[k]
 			name = p.Unknowns[k].Name
 			e := indices.Estimate{Value: s.value(snapped(best.shares[k])), Lower: s.value(snapped(low.value)), Upper: s.value(snapped(high.value))}
-			found.estimates = append(found.estimates, Estimate{Name: name, Estimate: e, OpenBelow: e.Lower == s.Low, OpenAbove: e.Upper == s.High})
+			found.estimates = append(found.estimates, Estimate{Name: name, Estimate: e, OpenBelow: e.Lower == s.Low, OpenAbove: e.Upper == s.High, LimitedBy: p.limitOf(k, low, high)})
 		} else {
-			found.r0 = &indices.Estimate{Value: r0, Lower: min(max(math.Exp(low.value)-shift, 0), r0), Upper: max(math.Exp(high.value)-shift, r0)}
+			found.r0 = &Estimate{Name: name, LimitedBy: p.limitOf(k, low, high)}
+			found.r0.Estimate = indices.Estimate{Value: r0, Lower: min(max(math.Exp(low.value)-shift, 0), r0), Upper: max(math.Exp(high.value)-shift, r0)}
 		}
 		if !low.isSure || !high.isSure {
 			found.unsure = append(found.unsure, name)
@@ -118,6 +121,25 @@ func (p *Problem) profile(optima []*point) *intervals {
 		}
 	}
 	return found
+}
+
+// limitOf names an unknown, other than the k-th, that is held by its range at one of some ends.
+func (p *Problem) limitOf(k int, ends ...end) string {
+	for _, e := range ends {
+		for other, share := range e.shares {
+			if bound := math.Round(share); other != k && math.Abs(share-bound) < 1e-4 && !p.isNatural(other, bound) {
+				return p.Unknowns[other].Name
+			}
+		}
+	}
+	return ""
+}
+
+// isNatural reports whether an end of a range, 0 or 1 as a share, is one that cannot be moved.
+func (p *Problem) isNatural(k int, share float64) bool {
+	u, v := p.Unknowns[k], p.scales[k].value(share)
+	own := p.trial.Model.Quantity(u.Kind, u.Index).Range
+	return v == 0 || own != nil && (v == own.Low || v == own.High)
 }
 
 // snapped puts on a bound what a descent could only bring near it.
@@ -153,9 +175,7 @@ func (d *descent) profileEnd(optima []*point, q quantity, sign float64) end {
 	wanted, force, target := low+stride, stride/(scale*scale), 0.0
 	d.tolerance, d.penalty = 1e-6, func(p *point) {
 		v, slopes := q(p.shares)
-		stretch := v - sign*target
-		p.cost += stiffness * stretch * stretch / 2
-		p.add(stiffness*stretch, stiffness, slopes)
+		p.pull(stiffness, v-sign*target, slopes)
 	}
 	for round := 0; round < 60 && d.ctx.Err() == nil; round++ {
 		target = wanted + force/stiffness

@@ -166,12 +166,7 @@ func (s *population) scoreAlone(i int) {
 	if s.scorers[i] == nil {
 		s.scorers[i] = &descent{likelihood: s.newLikelihood(), predictor: s.newDifferences(s.data)}
 	}
-	w, d := &s.proposals[i], s.scorers[i]
-	if predicted := d.predictor.predict(w.shares, false); predicted != nil {
-		w.cost += d.cost(predicted.values)
-	} else {
-		w.cost = math.Inf(1)
-	}
+	s.proposals[i].cost += s.scorers[i].costAt(s.proposals[i].shares)
 }
 
 // step moves every chain once. One move in ten is a whole difference, which can jump between modes,

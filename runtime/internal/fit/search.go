@@ -3,7 +3,6 @@ package fit
 import (
 	"cmp"
 	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,13 +19,20 @@ const rivalWithin = 6
 
 func byCost(a, b *point) int { return cmp.Compare(a.cost, b.cost) }
 
-// descentAt solves the model to no finer a tolerance than the given one.
+// loosened returns the problem with no finer a tolerance for the solver than the given one.
+func (p *Problem) loosened(rtol float64) *Problem {
+	loose, setting := *p, p.trial.Setting
+	setting.Solver.RTol = max(cmp.Or(setting.Solver.RTol, ode.DefaultRTol), rtol)
+	loose.trial = p.trial.At(setting)
+	return &loose
+}
+
+// descentAt is as loose as rtol, or where slopes come from differences, as those allow.
 func (p *Problem) descentAt(rtol float64) *descent {
-	d := p.newDescent(nil)
-	if s, ok := d.predictor.(*sensitive); ok {
-		s.rtol = max(cmp.Or(s.rtol, ode.DefaultRTol), rtol)
+	if p.extended == nil {
+		rtol /= 100
 	}
-	return d
+	return p.loosened(rtol).newDescent(nil)
 }
 
 // roughDescent is enough to find the valleys.
@@ -57,12 +63,12 @@ func (p *Problem) starts(count int) (starts []*point) {
 	unit := design.Sobol(len(p.Unknowns), p.trial.Seed)
 	tried := make([]*point, 1+triedForEach*(count-1))
 	p.each(len(tried), p.roughDescent, func(d *descent, i int) {
-		tried[i] = &point{shares: p.guess(), cost: math.Inf(1)}
+		tried[i] = newPoint(p.guess())
 		for k := 0; i > 0 && k < len(p.Unknowns); k++ {
 			tried[i].shares[k] = unit(i-1, k)
 		}
-		if predicted := d.predictor.predict(tried[i].shares, false); predicted != nil && p.ctx.Err() == nil {
-			tried[i].cost = d.cost(predicted.values)
+		if p.ctx.Err() == nil {
+			tried[i].cost = d.costAt(tried[i].shares)
 		}
 	})
 	tried = slices.DeleteFunc(tried, func(start *point) bool { return !graph.IsFinite(start.cost) })
@@ -80,6 +86,7 @@ func (p *Problem) guess() (shares []float64) {
 // search returns the best fit, and then the rivals that it found.
 func (p *Problem) search(count int) ([]*point, error) {
 	const mostPolished = 6
+	p.Progress("Searching for the best fit")
 	ends := p.starts(cmp.Or(count, 8+4*len(p.Unknowns)))
 	p.each(len(ends), p.roughDescent, func(d *descent, i int) { ends[i] = d.score(ends[i].shares, 60) })
 	slices.SortStableFunc(ends, byCost)

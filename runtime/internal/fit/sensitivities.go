@@ -126,7 +126,6 @@ type sensitive struct {
 	*Problem
 	prediction
 	points   []model.Observation
-	rtol     float64
 	times    []float64
 	states   [][]float64 // at each time
 	stops    [][]int     // of each point: the number of its time, then that of the start of each window
@@ -137,7 +136,7 @@ type sensitive struct {
 
 func (p *Problem) newSensitive(points []model.Observation) *sensitive {
 	x := p.extended
-	s := &sensitive{Problem: p, prediction: p.newPrediction(len(points)), points: points, rtol: p.trial.Solver.RTol, start: x.initial.Unbound()}
+	s := &sensitive{Problem: p, prediction: p.newPrediction(len(points)), points: points, start: x.initial.Unbound()}
 	times := make([][]float64, len(points))
 	for i, o := range points {
 		times[i] = []float64{o.Time}
@@ -169,9 +168,7 @@ func (s *sensitive) solve(values []float64) bool {
 	if slices.ContainsFunc(initial, math.IsNaN) {
 		return false
 	}
-	options := s.trial.SolverOptions()
-	options.RTol = s.rtol
-	solver := s.extended.rates.Start(values, initial, options)
+	solver := s.extended.rates.Start(values, initial, s.trial.SolverOptions())
 	for k, time := range s.times {
 		for solver.To < time {
 			if solver.Step() != nil || solver.Steps > mostSteps {

@@ -62,7 +62,7 @@ func (p *Problem) checkInfection() error {
 	case !p.hasInfection() && p.model.ListedAt.Given():
 		return missing("the spec lists no infected compartments", "list them, as in `infected: [E, I]`")
 	case !p.hasInfection():
-		return missing("no infection was found: no flow between compartments is driven by those it leads to", "if the model has one, list its compartments, as in `infected: [E, I]`")
+		return missing("no infection was found: no flow between compartments is driven by those it leads to", howToList(p.model, "if the model has one, list its compartments, as in `infected: [E, I]`"))
 	case !slices.ContainsFunc(p.structure.Infections, func(n graph.Node) bool { return n != graph.Zero }):
 		return missing("no flow brings new infections into the infected compartments", "check `infected`, or mark a flow with `new: true`")
 	}

@@ -75,7 +75,7 @@ func New(ctx context.Context, m *model.Model, values model.Values, options Optio
 	}
 	s := m.Structure()
 	if len(s.Ambiguous) > 0 {
-		return nil, missing("it is unclear which of "+diag.Join(m.StateNames(s.Ambiguous))+" are infected", "list them, as in `infected: [I]`, or write `infected: []` if there is no infection")
+		return nil, missing("it is unclear which of "+diag.Join(m.StateNames(s.Ambiguous))+" are infected", howToList(m, "list them, as in `infected: [I]`, or write `infected: []` if there is no infection"))
 	}
 	p := &Problem{ctx: ctx, model: m, structure: s, values: values, options: options, n: n}
 	if p.isLarge() { // its machines run a few times each
@@ -191,4 +191,11 @@ func complement(set []bool) []bool {
 		result[i] = !in
 	}
 	return result
+}
+
+func howToList(m *model.Model, remedy string) string {
+	if m.Written.IsFromSBML {
+		return "make a spec with `epirun import`; there, " + remedy
+	}
+	return remedy
 }

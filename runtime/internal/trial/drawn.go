@@ -1,6 +1,7 @@
 package trial
 
 import (
+	"fmt"
 	"slices"
 
 	"epirun/internal/diag"
@@ -53,6 +54,12 @@ func (t *Trial) drawNext(r *course.Run) error {
 			return d
 		}
 		t.Warnings.AddPlaced(d)
+	}
+	if c := r.Chance.Coarse; c != nil && !slices.ContainsFunc(t.Warnings, func(d diag.Diagnostic) bool { return d.Code == diag.CoarseStep }) {
+		source := t.Model.States[r.Chance.Flows[c.Flow].From[0].State].Name
+		t.Warnings.AddPlaced(diag.Diagnostic{Place: t.Model.File(), Code: diag.CoarseStep,
+			Message: fmt.Sprintf("the binomial step is coarse: a stay in %s lasts about %.3g, and the steps make it longer", source, 1/c.Rate),
+			Remedy:  fmt.Sprintf("use a dt below %.1g, or --solver gillespie", 0.1/c.Rate)})
 	}
 	return t.ctx.Err()
 }

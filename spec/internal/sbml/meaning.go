@@ -1,6 +1,10 @@
 package sbml
 
-import "epirun/internal/diag"
+import (
+	"strconv"
+
+	"epirun/internal/diag"
+)
 
 // role is the section of the spec that a symbol goes to.
 type role uint8
@@ -41,7 +45,8 @@ func (s *symbol) isConcentration() bool {
 	if s.species == nil || s.species.hasOnlyAmount {
 		return false
 	}
-	return s.species.size.hasValue() || s.species.size.at.get("spatialDimensions") != "0"
+	dimensions, err := strconv.ParseFloat(s.species.size.at.get("spatialDimensions"), 64)
+	return s.species.size.hasValue() || err != nil || dimensions != 0
 }
 
 // startsAsConcentration reports whether its own initial value or its rule is one.
@@ -72,6 +77,17 @@ func (s *symbol) judge() nature {
 		}
 	}
 	return s.nature
+}
+
+func (s *symbol) canJump(seen map[*symbol]bool) bool {
+	jumps := s.isSet
+	if s.rule.expr != nil && !seen[s] {
+		seen[s] = true
+		s.rule.visit(func(part *expr) {
+			jumps = jumps || part.isComparison() || part.symbol != nil && part.symbol.canJump(seen)
+		})
+	}
+	return jumps
 }
 
 func natureOf(e *expr) nature {
@@ -244,8 +260,10 @@ func (m *model) assignRoles() {
 	for _, s := range m.order {
 		// A rate rule for a concentration gives no rate for the amount without that of the size.
 		if s.rate.expr != nil && s.isConcentration() && s.species.size.rule.expr != nil && s.species.size.judge() == moving {
-			s.holder = &symbol{at: s.at, name: m.freeName(s.name + "_concentration"), doc: s.doc, initial: formula{s.as(opSymbol), s.at}}
-			s.holder.nature, s.holder.role = moving, compartment
+			s.holder = &symbol{at: s.at, name: m.freeName(s.name + "_concentration"), doc: s.doc}
+			if s.holder.nature, s.holder.role = moving, compartment; s.species.size.canJump(map[*symbol]bool{}) {
+				m.refuse(s.rate.at, "a rate rule for a concentration whose compartment follows a rule that events disturb", "give the rate of the amount instead")
+			}
 		}
 	}
 	for _, r := range m.reactions {
@@ -299,7 +317,9 @@ func (m *model) assignRole(s *symbol, start *expr) {
 	} else {
 		start = m.running(s.own())
 	}
-	if s.entry.expr = start; s.startsAsConcentration() && s.role == compartment {
+	if s.entry.expr = start; start.is(0) {
+		return
+	} else if s.startsAsConcentration() && s.role == compartment {
 		s.entry.expr = times(start, s.species.size.as(opName))
 	} else if s.startsAsConcentration() {
 		s.entry.expr = times(start, m.initially(s.species.size))

@@ -135,7 +135,7 @@ func (d *document) readModel(root *element) *model {
 	m := &model{document: d, element: root.child("model"), level: root.get("level"), symbols: map[string]*symbol{}, functions: map[string]*element{}}
 	switch {
 	case root.Local != "sbml":
-		d.fail(root, diag.BadSBML, "this is not an SBML file", "give one whose outermost element is <sbml>")
+		d.notSBML(root)
 	case m.level != "2" && m.level != "3":
 		d.refuse(root, "SBML Level "+cmp.Or(m.level, "?"), "convert the file to Level 2 or 3")
 	case m.element == nil:

@@ -45,6 +45,8 @@ func wrapped(text string) (lines []string) {
 	return lines
 }
 
+var miriam = regexp.MustCompile(`^urn:miriam:([\w.]+):`)
+
 // citation gathers the title of the paper, and the addresses of the paper and of the model.
 func (m *model) citation() string {
 	var parts []string
@@ -57,7 +59,7 @@ func (m *model) citation() string {
 	addresses = func(e *element) {
 		for _, a := range e.attributes {
 			if a.Name.Local == "resource" {
-				add(a.Value)
+				add(strings.Replace(miriam.ReplaceAllString(a.Value, "http://identifiers.org/$1/"), "https:", "http:", 1))
 			}
 		}
 		for _, child := range e.children {
@@ -99,8 +101,12 @@ func (w *writer) head() {
 	}
 	say("# Imported from SBML. Each species holds an amount: its concentration is that over the size of its")
 	say("# SBML compartment, which is a parameter here.")
-	entry("name", w.element.get("id"))
-	if title := oneLine(w.element.get("name")); title != w.element.get("id") {
+	const longestName = 30 // a longer id is the title over again
+	id, title := w.element.get("id"), oneLine(w.element.get("name"))
+	if len(id) <= longestName || title == "" || title == id {
+		entry("name", id)
+	}
+	if title != id {
 		entry("title", title)
 	}
 	if lines := wrapped(w.element.child("notes").content()); lines != nil {

@@ -27,6 +27,10 @@ func LooksLikeXML(content string) bool {
 // Translate returns an error that is a diag.List.
 func Translate(filename, content string) (*Translation, error) {
 	d := &document{name: filename, content: content}
+	if !LooksLikeXML(content) {
+		d.notSBML(&element{})
+		return nil, d.faults
+	}
 	root := d.parse()
 	if root == nil {
 		return nil, d.faults.Err()

@@ -65,6 +65,10 @@ func (d *document) invalid(e *element, message string) {
 	d.fail(e, diag.BadSBML, message, "correct it, or save the model again from the tool that made it")
 }
 
+func (d *document) notSBML(e *element) {
+	d.fail(e, diag.BadSBML, "this is not an SBML file", "give one whose outermost element is <sbml>")
+}
+
 // refuse is for sound SBML that a spec cannot express.
 func (d *document) refuse(e *element, what, remedy string) {
 	d.fail(e, diag.Unsupported, "epirun does not support "+what, remedy+", or use a full SBML simulator such as COPASI")
@@ -101,7 +105,7 @@ func (d *document) parse() *element {
 		case errors.Is(err, io.EOF) && len(parent.all("")) == 1:
 			return parent.all("")[0]
 		case errors.Is(err, io.EOF):
-			d.fail(&element{}, diag.BadSBML, "this is not an SBML file", "give one whose outermost element is <sbml>")
+			d.notSBML(&element{})
 		case len(open) > deepest || count > 3*mostElements || errors.Is(err, errLongTag):
 			d.fail(here, diag.TooLarge, fmt.Sprintf("the XML has over %d elements, a tag of over 1 MB, or is nested over %d deep", mostElements, deepest), "check that this is the file you meant")
 		case isSyntax:

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -53,37 +54,56 @@ func (w *writer) estimates() {
 		w.add(document.Paragraph{{Style: document.Strong, Text: "NOT CONVERGED. Do not use these numbers."}})
 	}
 	table := document.Table{Align: "lrrrlrrrr", Head: headings("", "Estimate", "95% from", "to", "Note", "Mean", "SD", "R-hat", "Effective draws")}
-	row := func(name document.Paragraph, e runtime.Estimate) []document.Paragraph {
-		digits := 4
-		for digits < 8 && study.Digits(e.Lower, digits-1) == study.Digits(e.Upper, digits-1) {
-			digits++
-		}
-		cells := mapped([]float64{e.Value, e.Lower, e.Upper}, func(v float64) document.Paragraph { return w.numeral(study.Digits(v, digits+1)) })
-		table.Rows = append(table.Rows, slices.Concat([]document.Paragraph{name}, cells, make([]document.Paragraph, 5)))
-		return table.Rows[len(table.Rows)-1]
-	}
-	for _, u := range f.Estimates {
-		cells := row(w.cell(u.Name), u.Estimate)
-		if u.OpenBelow || u.OpenAbove {
-			cells[4] = plain("cut off by its range")
-		}
-		if f.Draws != nil {
-			cells[5], cells[6], cells[7], cells[8] = w.number(u.Mean), w.numeral(study.Digits(u.SD, 3)), plain(fmt.Sprintf("%.3f", u.RHat)), plain(fmt.Sprintf("%.0f", u.ESS))
-		}
-	}
+	rows := slices.Clone(f.Estimates)
 	if f.R0 != nil {
-		row(prose("R0"), *f.R0)
+		if rows = append(rows, *f.R0); slices.ContainsFunc(f.Estimates, func(u runtime.Unknown) bool { return u.Name == "R0" }) {
+			rows[len(rows)-1].Name = "R0()"
+		}
 	}
+	table.Rows = mapped(rows, w.estimateRow)
 	w.add(withoutEmptyColumns(table))
 	w.add(document.List(mapped(f.Curves, w.describeCurve)))
-	how := "The intervals are from the profile likelihood."
-	if f.Draws != nil {
-		how = "The estimates are medians. A value without a prior has a flat one over its range."
+	w.add(prose(fmt.Sprintf("The highest log-likelihood is %.3f, and the AIC is %.2f. %s", f.LogLikelihood, f.AIC, strings.Join(w.fitNotes(), " "))))
+}
+
+func (w *writer) estimateRow(u runtime.Unknown) []document.Paragraph {
+	digits := 4
+	for digits < 8 && study.Digits(u.Lower, digits-1) == study.Digits(u.Upper, digits-1) {
+		digits++
 	}
-	if f.R0 != nil && (len(w.Events(w.Options.Scenario)) > 0 || slices.ContainsFunc(w.Model.Params, func(p model.Quantity) bool { return p.Series != nil })) {
-		how += " R0 is that of the start."
+	cells := make([]document.Paragraph, 9)
+	for k, v := range []float64{u.Value, u.Lower, u.Upper} {
+		cells[1+k] = w.numeral(study.Digits(v, digits+1))
 	}
-	w.add(prose(fmt.Sprintf("The highest log-likelihood is %.3f, and the AIC is %.2f. %s", f.LogLikelihood, f.AIC, how)))
+	if cells[0] = w.cell(u.Name); u.OpenBelow || u.OpenAbove {
+		cells[4] = plain("cut off by its range")
+	} else if u.LimitedBy != "" {
+		cells[4] = plain("held in by the range of " + u.LimitedBy)
+	}
+	if w.Fit.Draws != nil {
+		cells[5], cells[6], cells[7], cells[8] = w.number(u.Mean), w.numeral(study.Digits(u.SD, 3)), plain(fmt.Sprintf("%.3f", u.RHat)), plain(fmt.Sprintf("%.0f", u.ESS))
+	}
+	return cells
+}
+
+func (w *writer) fitNotes() (notes []string) {
+	note := func(applies bool, text string) {
+		if applies {
+			notes = append(notes, text)
+		}
+	}
+	f, unknowns := w.Fit, w.Model.Fit.Unknowns
+	note(f.Draws == nil, "The intervals are from the profile likelihood.")
+	note(f.Draws == nil && slices.ContainsFunc(unknowns, func(u model.Unknown) bool { return u.LogPrior != nil }), "The priors count only with `--method mcmc`.")
+	note(f.Draws != nil, "The estimates are medians. A value without a prior has a flat one over its range.")
+	note(slices.ContainsFunc(unknowns, func(u model.Unknown) bool {
+		return slices.ContainsFunc(w.Options.Set, func(set string) bool { return strings.HasPrefix(strings.ReplaceAll(set, " ", ""), u.Name+"=") })
+	}), "For a value that is estimated, `--set` gives only the start of the search.")
+	note(f.R0 != nil && (len(w.Events(w.Options.Scenario)) > 0 || slices.ContainsFunc(w.Model.Params, func(p model.Quantity) bool { return p.Series != nil })), "R0 is that of the start.")
+	if f.NoR0 != nil {
+		notes = append(notes, "There is no R0: "+f.NoR0.Message+".")
+	}
+	return notes
 }
 
 func (w *writer) describeCurve(c runtime.Curve) document.Paragraph {

@@ -23,10 +23,13 @@ type Revision struct {
 	model *model.Model
 	text  string
 	edits map[diag.Text]string
+	lists map[diag.Text][]string // that take the place of one plain number for all strata
 }
 
 // New starts from the text that a model was compiled from.
-func New(m *model.Model, text string) *Revision { return &Revision{m, text, map[diag.Text]string{}} }
+func New(m *model.Model, text string) *Revision {
+	return &Revision{m, text, map[diag.Text]string{}, map[diag.Text][]string{}}
+}
 
 // CannotWrite is the error for a value that must be changed by hand.
 func CannotWrite(at diag.Text, reason string) error {
@@ -67,7 +70,14 @@ func (r *Revision) Set(kind graph.Kind, index int, value float64) error {
 		return CannotWrite(v.At, q.Name+" comes from a table or a schedule")
 	}
 	text := strconv.FormatFloat(value, 'g', 10, 64)
-	if axis < len(labels) { // one expression serves several strata
+	if _, err := strconv.ParseFloat(v.At.String(), 64); err == nil && axis == 0 && len(labels) == 1 {
+		first := slices.IndexFunc(all, func(other model.Quantity) bool { return other.Group == q.Group })
+		for k := first + len(r.lists[v.At]); k < len(all) && all[k].Group == q.Group; k++ {
+			r.lists[v.At] = append(r.lists[v.At], v.At.String())
+		}
+		r.lists[v.At][index-first] = text
+		text = "[" + strings.Join(r.lists[v.At], ", ") + "]"
+	} else if axis < len(labels) { // one expression serves several strata
 		_, subscripts, _ := definitions[k].Target.Cut("[")
 		indices, tests := strings.FieldsFunc(subscripts.String(), func(c rune) bool { return strings.ContainsRune("[], ", c) }), []string(nil)
 		for ; axis < min(len(labels), len(indices)); axis++ {
@@ -110,7 +120,7 @@ func (r *Revision) Text() (string, error) {
 		if from > 0 && to < len(line) && line[from-1] == line[to] && (line[to] == '"' || line[to] == '\'') {
 			from, to = from-1, to+1
 		}
-		if strings.ContainsAny(text, `,:#[]{}"'&*!|>%@`) {
+		if r.lists[at] == nil && strings.ContainsAny(text, `,:#[]{}"'&*!|>%@`) {
 			text = "'" + strings.ReplaceAll(text, "'", "''") + "'"
 		}
 		lines[place.Line-1] = string(line[:from]) + text + string(line[to:])
