@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -135,9 +134,6 @@ func TestSBMLStochasticCases(t *testing.T) {
 			t.Fatal(err)
 		}
 		c.options.Solver, c.options.Runs = "gillespie", runs
-		if os.Getenv("EPIRUN_ALL_RUNS") == "" && c.rows[0][1] >= 10_000 { // these take a minute
-			c.options.Runs = 200
-		}
 		for c.options.Seed = 1; ; c.options.Seed++ {
 			summary, err := runtime.Summarize(t.Context(), m, c.columns, c.options)
 			if err != nil {

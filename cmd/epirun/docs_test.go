@@ -49,7 +49,7 @@ func words(command string) []string {
 }
 
 func TestTheCommandsInTheManualWork(t *testing.T) {
-	for _, page := range []string{"sweeps", "stochastic", "fitting"} {
+	for _, page := range []string{"sweeps", "stochastic", "fitting", "sbml"} {
 		t.Run(page, func(t *testing.T) { followPage(t, "../../docs/"+page+".md", "") })
 	}
 }
