@@ -96,7 +96,7 @@ func Bifurcate(ctx context.Context, m *compiler.Model, vary Range, options Optio
 func (r Range) resolve(t *trial.Trial) (int, error) {
 	m, text := t.Model, diag.Argument("--vary", r.Parameter)
 	if !graph.IsFinite(r.High-r.Low) || r.High-r.Low <= 1e-9*math.Abs(r.High) {
-		return 0, diag.List{{Code: diag.BadOption, Message: fmt.Sprintf("%s cannot vary from %g to %g", r.Parameter, r.Low, r.High), Remedy: "give two finite numbers that differ, the smaller first"}}
+		return 0, badOption(fmt.Sprintf("%s cannot vary from %g to %g", r.Parameter, r.Low, r.High), "give two finite numbers that differ, the smaller first")
 	}
 	named, err := m.Language.Measures([]diag.Text{text})
 	if err != nil {

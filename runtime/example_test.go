@@ -88,3 +88,29 @@ func ExampleBifurcate() {
 	}
 	// Output: forward transcritical at 0.9803
 }
+
+func ExampleNewSweep() {
+	ctx := context.Background()
+	sweep, err := runtime.NewSweep(ctx, load("../specs/sir.yaml"), runtime.Design{Vary: []string{"beta=0.1,0.4"}}, []string{"R0"}, runtime.Options{})
+	if err == nil {
+		err = sweep.Run(ctx, 0, sweep.Rows(), func(row []float64) error {
+			_, err := fmt.Printf("beta %g: R0 %.1f\n", row[0], row[1])
+			return err
+		})
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// beta 0.1: R0 1.0
+	// beta 0.4: R0 4.0
+}
+
+func ExampleFit() {
+	fitted, err := runtime.Fit(context.Background(), load("../specs/outbreak.yaml"), runtime.Fitting{}, runtime.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s = %.2f, and R0 = %.1f\n", fitted.Estimates[0].Name, fitted.Estimates[0].Value, fitted.R0.Value)
+	// Output: beta = 0.50, and R0 = 2.0
+}

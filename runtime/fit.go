@@ -55,18 +55,15 @@ var fitMethods = []string{"mle", "mcmc"}
 
 func (f Fitting) validate() error {
 	const mostStarts, fewestIterations = 100_000, 16
-	bad := func(message, remedy string) error {
-		return diag.List{{Code: diag.BadOption, Message: message, Remedy: remedy}}
-	}
 	switch {
 	case !slices.Contains(fitMethods, f.Method):
-		return bad("there is no method called "+f.Method, diag.Choose(f.Method, "methods", fitMethods))
+		return badOption("there is no method called "+f.Method, diag.Choose(f.Method, "methods", fitMethods))
 	case f.Starts < 0 || f.Starts > mostStarts:
-		return bad(fmt.Sprintf("a fit cannot have %d starts", f.Starts), fmt.Sprintf("give from 1 to %d", mostStarts))
+		return badOption(fmt.Sprintf("a fit cannot have %d starts", f.Starts), fmt.Sprintf("give from 1 to %d", mostStarts))
 	case f.Iterations != 0 && f.Method != "mcmc":
-		return bad("iterations belong to the sampler", "add --method mcmc")
+		return badOption("iterations belong to the sampler", "add --method mcmc")
 	case f.Iterations != 0 && f.Iterations < fewestIterations:
-		return bad(fmt.Sprintf("a chain cannot have %d iterations", f.Iterations), "give some thousands, or leave it out")
+		return badOption(fmt.Sprintf("a chain cannot have %d iterations", f.Iterations), "give some thousands, or leave it out")
 	}
 	return nil
 }

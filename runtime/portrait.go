@@ -95,7 +95,7 @@ func (p *Portrait) addField(plane *steady.Plane) {
 
 func findAxes(t *trial.Trial, names []string) (axes []int, err error) {
 	if len(names) < 2 || len(names) > 3 {
-		return nil, diag.List{{Code: diag.BadOption, Message: "a phase portrait needs two or three states", Remedy: "name each with --column, as in --column S --column I"}}
+		return nil, badOption("a phase portrait needs two or three states", "name each with --column, as in --column S --column I")
 	}
 	measures, err := t.Model.Language.Measures(arguments("--column", names))
 	if err != nil {

@@ -70,7 +70,7 @@ func repeat[T any](ctx context.Context, t *trial.Trial, o *Options, size int, do
 }
 
 func needsChance(what string) error {
-	return diag.List{{Code: diag.BadOption, Message: what + " is for stochastic runs, and this solver gives the same run every time", Remedy: "add --solver gillespie"}}
+	return badOption(what+" is for stochastic runs, and this solver gives the same run every time", "add --solver gillespie")
 }
 
 // SimulateRuns is Simulate for each of options.Runs stochastic runs. It visits them in order, on the

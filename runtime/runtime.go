@@ -64,6 +64,10 @@ func public(err error) error {
 	return err
 }
 
+func badOption(message, remedy string) error {
+	return diag.List{{Code: diag.BadOption, Message: message, Remedy: remedy}}
+}
+
 func (o *Options) warn(m *model.Model, warnings diag.List) {
 	for _, w := range warnings {
 		if o.Warn != nil && !m.Written.Silences(w) {
@@ -154,7 +158,7 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 		return s, needsChance("a number of runs")
 	}
 	if o.Dt != 0 && s.Solver.Method != "rk4" && s.Solver.Method != "binomial" {
-		return s, diag.List{{Code: diag.BadOption, Message: "dt is the step of rk4 and binomial, and this solver chooses its own", Remedy: "add --solver rk4 or binomial, or use --step to space the output rows"}}
+		return s, badOption("dt is the step of rk4 and binomial, and this solver chooses its own", "add --solver rk4 or binomial, or use --step to space the output rows")
 	}
 	var set []model.Override
 	if len(o.Set) > 0 {

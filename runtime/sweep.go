@@ -31,18 +31,15 @@ const mostRows = 1 << 32
 
 // NewSweep checks and compiles a sweep. It does no run yet.
 func NewSweep(ctx context.Context, m *compiler.Model, d Design, measures []string, options Options) (*Sweep, error) {
-	bad := func(message, remedy string) error {
-		return diag.List{{Code: diag.BadOption, Message: message, Remedy: remedy}}
-	}
 	switch {
 	case len(d.Vary) == 0 && (options.Runs == 0 || d.Sample != ""):
-		return nil, bad("there is nothing to vary", "add it, as in --vary beta=0.1:0.5:21")
+		return nil, badOption("there is nothing to vary", "add it, as in --vary beta=0.1:0.5:21")
 	case d.Sample != "" && d.Sample != "lhs" && d.Sample != "sobol":
-		return nil, bad("there is no sample called "+d.Sample, "write lhs or sobol")
+		return nil, badOption("there is no sample called "+d.Sample, "write lhs or sobol")
 	case d.N != 0 && d.Sample == "":
-		return nil, bad("-n is the size of a sample, and this is a grid", "add --sample lhs, or write NAME=LO:HI:N")
+		return nil, badOption("-n is the size of a sample, and this is a grid", "add --sample lhs, or write NAME=LO:HI:N")
 	case d.N < 0 || d.N > mostRows:
-		return nil, bad(fmt.Sprintf("a sample cannot have %d points", d.N), fmt.Sprintf("give from 1 to %d", mostRows))
+		return nil, badOption(fmt.Sprintf("a sample cannot have %d points", d.N), fmt.Sprintf("give from 1 to %d", mostRows))
 	}
 	base, err := newStudy(ctx, open(m), d.Vary, measures, options)
 	if err != nil {

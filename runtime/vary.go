@@ -34,7 +34,7 @@ func newStudy(ctx context.Context, m *model.Model, vary, measures []string, opti
 		return nil, err
 	}
 	if len(measures) == 0 {
-		return nil, diag.List{{Code: diag.BadOption, Message: "there is nothing to measure", Remedy: "add a measure, as in --measure 'peak(I)'"}}
+		return nil, badOption("there is nothing to measure", "add a measure, as in --measure 'peak(I)'")
 	}
 	compiled, err := m.Language.Measures(arguments("--measure", measures))
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"epirun/cmd/epirun/internal/chapter"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/runtime"
 )
@@ -116,8 +117,8 @@ func newDiagramJSON(states []string, d *runtime.Diagram) diagramJSON {
 	}
 	return diagramJSON{
 		Parameter: d.Parameter, Notes: append([]string{}, d.Notes...),
-		Branches: mapped(d.Branches, func(b runtime.Branch) branchJSON { return branchJSON{b.Kind, mapped(b.Points, point)} }),
-		Points: mapped(d.Points, func(b runtime.Bifurcation) bifurcationJSON {
+		Branches: lists.Map(d.Branches, func(b runtime.Branch) branchJSON { return branchJSON{b.Kind, lists.Map(b.Points, point)} }),
+		Points: lists.Map(d.Points, func(b runtime.Bifurcation) bifurcationJSON {
 			return bifurcationJSON{b.Type, orNull(b.Direction), point(b.BranchPoint), nullable(b.A), nullable(b.B), nullable(b.Period)}
 		}),
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/screen"
 	"epirun/cmd/epirun/internal/term"
 	"epirun/cmd/epirun/internal/verdict"
@@ -44,7 +45,7 @@ func (a *app) checkCommand() *cobra.Command {
 				return err
 			}
 			specs := request.findSpecs(args)
-			a.inputs = mapped(specs, func(s verdict.Spec) string { return s.Path })
+			a.inputs = lists.Map(specs, func(s verdict.Spec) string { return s.Path })
 			if request.format == "text" && a.output == "" {
 				return a.emitPage(func(page *term.Page) {
 					a.checkAll(command.Context(), specs, request.strict, func(s *verdict.Spec) {

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/starter"
 	"epirun/cmd/epirun/internal/term"
 	"epirun/compiler"
@@ -36,7 +37,7 @@ func fromSpec(directive cobra.ShellCompDirective, words func(*compiler.Model) []
 	return func(_ *cobra.Command, args []string, _ string) (found []string, _ cobra.ShellCompDirective) {
 		if len(args) > 0 {
 			if m, _, err := compileFile(args[0]); err == nil {
-				found = mapped(words(m), term.Clean)
+				found = lists.Map(words(m), term.Clean)
 			}
 		}
 		return found, directive | cobra.ShellCompDirectiveNoFileComp

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"epirun/cmd/epirun/internal/lists"
 )
 
 // followPage does what a page says. Its YAML blocks add up to one file, and what it
@@ -45,7 +47,7 @@ func followPage(t *testing.T, page, file string) {
 
 // words splits a command as a shell would.
 func words(command string) []string {
-	return mapped(regexp.MustCompile(`'[^']*'|\S+`).FindAllString(command, -1), func(word string) string { return strings.Trim(word, "'") })
+	return lists.Map(regexp.MustCompile(`'[^']*'|\S+`).FindAllString(command, -1), func(word string) string { return strings.Trim(word, "'") })
 }
 
 func TestTheCommandsInTheManualWork(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"epirun/cmd/epirun/internal/explain"
+	"epirun/cmd/epirun/internal/lists"
 )
 
 var update = flag.Bool("update", false, "rewrite docs/diagnostics.md")
@@ -75,7 +76,7 @@ func TestExplanationsAreTrueAndAreTheDocs(t *testing.T) {
 		t.Fatal(err)
 	}
 	codes := regexp.MustCompile(`[EW]\d{3}`).FindAllString(read(t, "../../internal/diag/codes.go"), -1)
-	if explained := mapped(explain.All(), func(e explain.Entry) string { return e.Code }); !slices.Equal(codes, explained) {
+	if explained := lists.Map(explain.All(), func(e explain.Entry) string { return e.Code }); !slices.Equal(codes, explained) {
 		t.Errorf("the codes are %v, but those explained are %v", codes, explained)
 	}
 	t.Chdir(t.TempDir())

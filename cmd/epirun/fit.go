@@ -12,6 +12,7 @@ import (
 
 	"epirun/cmd/epirun/internal/chapter"
 	"epirun/cmd/epirun/internal/figure"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/cmd/epirun/internal/term"
 	"epirun/compiler"
@@ -108,7 +109,7 @@ func (a *app) addFitToReport(ctx context.Context, s *study.Study) {
 
 func writeDraws(f *runtime.Fitted) func(io.Writer) error {
 	return func(w io.Writer) error {
-		names := append([]string{"chain", "draw"}, mapped(f.Estimates, func(u runtime.Unknown) string { return u.Name })...)
+		names := append([]string{"chain", "draw"}, lists.Map(f.Estimates, func(u runtime.Unknown) string { return u.Name })...)
 		if f.R0 != nil && slices.Contains(names, "R0") {
 			names = append(names, "R0()")
 		} else if f.R0 != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/compiler"
 	"epirun/internal/calendar"
 	"epirun/internal/diag"
@@ -193,7 +194,7 @@ func (f *flags) scenario(m *model.Model) (s model.Scenario, err error) {
 	if fault := s.Time.CheckSpan(); fault != nil {
 		return s, diag.List{*fault}
 	}
-	set, err := m.Language.Overrides(mapped(o.Set, func(text string) diag.Text { return diag.Argument("--set", text) }))
+	set, err := m.Language.Overrides(lists.Map(o.Set, func(text string) diag.Text { return diag.Argument("--set", text) }))
 	s.Set = slices.Concat(s.Set, set)
 	return s, err
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/internal/graph"
 	"epirun/runtime"
@@ -22,23 +23,14 @@ func (v nullable) MarshalJSON() ([]byte, error) {
 }
 
 func nullables(values []float64) []nullable {
-	return mapped(values, func(v float64) nullable { return nullable(v) })
-}
-
-// mapped gives an empty list, not null, for no items.
-func mapped[From, To any](items []From, convert func(From) To) []To {
-	result := make([]To, len(items))
-	for i, item := range items {
-		result[i] = convert(item)
-	}
-	return result
+	return lists.Map(values, func(v float64) nullable { return nullable(v) })
 }
 
 func matrixJSON(rows [][]float64) [][]nullable {
 	if rows == nil {
 		return nil
 	}
-	return mapped(rows, nullables)
+	return lists.Map(rows, nullables)
 }
 
 func orNull(text string) *string {
@@ -156,8 +148,8 @@ func newAnalysisJSON(s *study.Study) analysisJSON {
 		Name: m.Name(), Scenario: a.Scenario, Backend: a.Backend, States: states,
 		Infected: append([]string{}, a.Infected...), Inferred: a.Inferred, HeldAt: a.HeldAt,
 		NoR0: whyJSON(a.NoR0), NoDiseaseFree: whyJSON(a.NoDiseaseFree), NoSearch: whyJSON(a.NoSearch),
-		Equilibria: mapped(a.Equilibria, func(e runtime.Equilibrium) equilibriumJSON { return newEquilibriumJSON(states, e) }),
-		Totals: mapped(a.Totals, func(t runtime.Total) totalJSON {
+		Equilibria: lists.Map(a.Equilibria, func(e runtime.Equilibrium) equilibriumJSON { return newEquilibriumJSON(states, e) }),
+		Totals: lists.Map(a.Totals, func(t runtime.Total) totalJSON {
 			var weights namedValues
 			for i, weight := range t.Weights {
 				if weight != 0 {
@@ -186,7 +178,7 @@ func newEquilibriumJSON(states []string, e runtime.Equilibrium) equilibriumJSON 
 		result.Routh = &routhJSON{matrixJSON(r.Rows), r.Stable, r.SignChanges, append([]int{}, r.ZeroPivots...), append([]int{}, r.ZeroRows...), nullables(r.Hurwitz)}
 	}
 	if e.NoStability == nil {
-		result.Eigenvalues = mapped(e.Eigenvalues, func(v complex128) complexJSON { return complexJSON{nullable(real(v)), nullable(imag(v))} })
+		result.Eigenvalues = lists.Map(e.Eigenvalues, func(v complex128) complexJSON { return complexJSON{nullable(real(v)), nullable(imag(v))} })
 	}
 	return result
 }
@@ -250,14 +242,14 @@ func newRunJSON(s *study.Study) runJSON {
 	return runJSON{
 		Extinction:   extinction,
 		analysisJSON: newAnalysisJSON(s),
-		Scenarios: mapped(s.Scenarios, func(c study.Case) scenarioJSON {
+		Scenarios: lists.Map(s.Scenarios, func(c study.Case) scenarioJSON {
 			result := scenarioJSON{Name: c.Scenario, Infected: (*courseJSON)(c.Course)}
 			if c.R0 != nil {
 				result.R0 = &c.R0.Value
 			}
 			return result
 		}),
-		Checks: mapped(s.Checks, newCheckJSON),
+		Checks: lists.Map(s.Checks, newCheckJSON),
 	}
 }
 

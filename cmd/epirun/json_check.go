@@ -1,6 +1,7 @@
 package main
 
 import (
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/verdict"
 	"epirun/internal/diag"
 )
@@ -31,8 +32,8 @@ type diagnosticJSON struct {
 func newVerdictJSON(specs []verdict.Spec) verdictJSON {
 	return verdictJSON{
 		Passed: verdict.Failures(specs) == 0,
-		Specs: mapped(specs, func(s verdict.Spec) checkedJSON {
-			return checkedJSON{s.Path, !s.Failed, mapped(s.Diagnostics, newDiagnosticJSON), mapped(s.Results, newCheckJSON)}
+		Specs: lists.Map(specs, func(s verdict.Spec) checkedJSON {
+			return checkedJSON{s.Path, !s.Failed, lists.Map(s.Diagnostics, newDiagnosticJSON), lists.Map(s.Results, newCheckJSON)}
 		}),
 	}
 }

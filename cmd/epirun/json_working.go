@@ -1,6 +1,7 @@
 package main
 
 import (
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/internal/model"
 	"epirun/runtime"
@@ -59,21 +60,21 @@ func (j *analysisJSON) addWorking(s *study.Study) {
 	w, m := s.Working, s.Model
 	if r := j.R0; r != nil {
 		r.Formula, r.NoFormula = orNull(w.R0), orNull(w.NoR0)
-		r.Assumptions = mapped(w.Assumptions, func(a model.Assumption) assumptionJSON { return assumptionJSON{a.Statement, a.Holds, orNull(a.Detail)} })
-		r.Elasticities = mapped(s.Controls, func(c runtime.Control) runtime.Value { return runtime.Value{Name: c.Parameter, Value: c.Elasticity} })
-		r.Critical = mapped(s.Controls, func(c runtime.Control) runtime.Value { return runtime.Value{Name: c.Parameter, Value: c.Critical} })
+		r.Assumptions = lists.Map(w.Assumptions, func(a model.Assumption) assumptionJSON { return assumptionJSON{a.Statement, a.Holds, orNull(a.Detail)} })
+		r.Elasticities = lists.Map(s.Controls, func(c runtime.Control) runtime.Value { return runtime.Value{Name: c.Parameter, Value: c.Elasticity} })
+		r.Critical = lists.Map(s.Controls, func(c runtime.Control) runtime.Value { return runtime.Value{Name: c.Parameter, Value: c.Critical} })
 	}
 	j.Formulas = &formulasJSON{
 		Conditions: append([]string{}, w.Conditions...), Jacobian: w.Jacobian, Infected: m.StateNames(w.Infected), F: w.F, V: w.V,
-		Endemic: mapped(w.Endemic, func(e model.EndemicFormula) endemicJSON {
-			return endemicJSON{mapped(e.Values, orNull), orNull(e.Unknown), e.Polynomial}
+		Endemic: lists.Map(w.Endemic, func(e model.EndemicFormula) endemicJSON {
+			return endemicJSON{lists.Map(e.Values, orNull), orNull(e.Unknown), e.Polynomial}
 		}),
 	}
 	if w.DiseaseFree != nil {
-		j.Formulas.DiseaseFree = mapped(w.DiseaseFree, orNull)
+		j.Formulas.DiseaseFree = lists.Map(w.DiseaseFree, orNull)
 	}
 	if p := w.Proofs; p != nil {
-		j.Proofs = &proofsJSON{Assumed: append([]string{}, p.Assumed...), Positive: strengthJSON(p.Positive.Strength), Regions: mapped(p.Regions, func(r model.Region) regionJSON {
+		j.Proofs = &proofsJSON{Assumed: append([]string{}, p.Assumed...), Positive: strengthJSON(p.Positive.Strength), Regions: lists.Map(p.Regions, func(r model.Region) regionJSON {
 			return regionJSON{m.StateNames(r.States), strengthJSON(r.Strength), orNull(r.Bound)}
 		})}
 		if d := p.Dulac; d != nil {

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"epirun/cmd/epirun/internal/export"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/compiler"
 	"epirun/runtime"
 )
@@ -42,7 +43,7 @@ func difference(a, b *runtime.Table) string {
 		return "the times or the columns differ"
 	}
 	for i, name := range a.Columns {
-		size := slices.Max(mapped(a.Rows, func(row []float64) float64 { return math.Abs(row[i]) }))
+		size := slices.Max(lists.Map(a.Rows, func(row []float64) float64 { return math.Abs(row[i]) }))
 		for k, row := range a.Rows {
 			if !(math.Abs(row[i]-b.Rows[k][i]) <= 1e-6*size) {
 				return fmt.Sprintf("%s is %v at t = %v, and was %v", name, b.Rows[k][i], a.Times[k], row[i])

@@ -14,6 +14,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"epirun/cmd/epirun/internal/explain"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/starter"
 	"epirun/internal/diag"
 	"epirun/spec"
@@ -36,7 +37,7 @@ func asJSON(n *yaml.Node) any {
 	case yaml.AliasNode:
 		return asJSON(n.Alias)
 	case yaml.SequenceNode:
-		return mapped(n.Content, asJSON)
+		return lists.Map(n.Content, asJSON)
 	case yaml.MappingNode:
 		object := map[string]any{}
 		for pair := range slices.Chunk(n.Content, 2) {

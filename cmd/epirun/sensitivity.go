@@ -10,6 +10,7 @@ import (
 
 	"epirun/cmd/epirun/internal/chapter"
 	"epirun/cmd/epirun/internal/figure"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/term"
 	"epirun/runtime"
 )
@@ -90,9 +91,9 @@ func printInfluence(page *term.Page, measure string, found *runtime.Influence) {
 		note = "First order is the share of the measure's variance that an input causes alone. Total adds what it causes together with others."
 		cells = func(e runtime.Effect) []string { return append(withInterval(e.First), withInterval(e.Total)...) }
 	}
-	rows := [][]term.Span{mapped(append([]string{""}, header...), term.Bold.Of)}
+	rows := [][]term.Span{lists.Map(append([]string{""}, header...), term.Bold.Of)}
 	for _, e := range ranked(found) {
-		rows = append(rows, mapped(append([]string{e.Name}, cells(e)...), term.Plain.Of))
+		rows = append(rows, lists.Map(append([]string{e.Name}, cells(e)...), term.Plain.Of))
 	}
 	page.Line(term.Bold.Of(title))
 	page.Line()
@@ -105,7 +106,7 @@ func tornado(label func(string) figure.Label, measure string, found *runtime.Inf
 	const mostBars = 30
 	effects := slices.DeleteFunc(ranked(found), func(e runtime.Effect) bool { return math.IsNaN(e.Elasticity) })
 	bars := func(estimate func(runtime.Effect) runtime.Estimate) []figure.Bar {
-		return mapped(effects[:min(len(effects), mostBars)], func(e runtime.Effect) figure.Bar {
+		return lists.Map(effects[:min(len(effects), mostBars)], func(e runtime.Effect) figure.Bar {
 			return figure.Bar{Label: label(e.Name), Value: estimate(e).Value, Lower: estimate(e).Lower, Upper: estimate(e).Upper}
 		})
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/internal/calendar"
 	"epirun/runtime"
 )
@@ -56,7 +57,7 @@ type tableJSON struct {
 
 func (a *app) emitTable(table *runtime.Table) error {
 	if a.json {
-		return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), mapped(table.Rows, nullables)}))
+		return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), lists.Map(table.Rows, nullables)}))
 	}
 	return a.emit(writeCSV(table))
 }
@@ -73,7 +74,7 @@ func dates(table *runtime.Table) (texts []string) {
 // csvHeader returns one line.
 func csvHeader(names []string) string {
 	var line strings.Builder
-	_ = csv.NewWriter(&line).WriteAll([][]string{mapped(names, func(name string) string { // a builder cannot fail
+	_ = csv.NewWriter(&line).WriteAll([][]string{lists.Map(names, func(name string) string { // a builder cannot fail
 		// A spreadsheet would run -I as a formula. (-I) means the same to us.
 		if name = strings.Join(strings.Fields(name), " "); strings.IndexAny(name, "=+-@") == 0 {
 			return "(" + name + ")"

@@ -72,7 +72,7 @@ const (
 	UnreadUnit      Code = "W210"
 	Unlisted        Code = "W211"
 	DoubtfulData    Code = "W212"
-	Renamed         Code = "W213"
+	DoubtfulSBML    Code = "W213"
 )
 
 // W3xx: the run went on, but its result needs a second look.

@@ -69,7 +69,7 @@ func TestIntervalsHoldEveryValueOfOnePiece(t *testing.T) {
 			low, width := 4*rng.NormFloat64(), float64(rng.IntN(3))*rng.Float64()
 			boxes[i], points[i] = Interval{low, low + width}, low+width*rng.Float64()
 		}
-		box, onePiece := Enclose(in, boxes)
+		box, onePiece := enclose(in, boxes)
 		v := Apply(in.Op, points[0], points[1], 0)
 		if slack := 1e-14 * math.Abs(v); onePiece && IsFinite(v) && !(box.Low-slack <= v && v <= box.High+slack) {
 			t.Fatalf("operation %d on %v gives %v, but %v gives %v", in.Op, boxes, box, points, v)

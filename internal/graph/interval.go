@@ -27,9 +27,9 @@ func (op Op) IsPiecewise() bool {
 	return op.IsComparison() || op == Floor || op == Ceil || op == Mod || op == Abs || op == Min || op == Max
 }
 
-// Enclose returns an interval that holds the result of in for all operands in
+// enclose returns an interval that holds the result of in for all operands in
 // x, and whether one smooth piece of the operation covers them all.
-func Enclose(in Instr, x [3]Interval) (result Interval, onePiece bool) {
+func enclose(in Instr, x [3]Interval) (result Interval, onePiece bool) {
 	op, a, b := in.Op, x[0], x[1]
 	switch {
 	case op == Select && a.isPoint():
@@ -63,7 +63,7 @@ func Enclose(in Instr, x [3]Interval) (result Interval, onePiece bool) {
 		if b.isPoint() {
 			return result, a.High-a.Low < math.Abs(b.Low) && floorMod(a.Low, b.Low) <= floorMod(a.High, b.Low)
 		}
-		quotient, _ := Enclose(Instr{Op: Div}, x)
+		quotient, _ := enclose(Instr{Op: Div}, x)
 		return result, math.Floor(quotient.Low) == math.Floor(quotient.High)
 	case Mul:
 		if in.Args[0] == in.Args[1] {
@@ -110,7 +110,7 @@ func Bound(in Instr, x [3]Interval) Interval {
 			return Interval{a.Low / b.High, a.High / b.Low}
 		}
 	}
-	result, onePiece := Enclose(in, x)
+	result, onePiece := enclose(in, x)
 	switch {
 	case onePiece:
 	case in.Op.IsComparison():
@@ -161,7 +161,7 @@ func (p *Pieces) OnePiece(input func(kind Kind, index int) Interval, room []Inte
 				operands[i] = room[at]
 			}
 			var onePiece bool
-			if room[k], onePiece = Enclose(in, operands); !onePiece {
+			if room[k], onePiece = enclose(in, operands); !onePiece {
 				return false
 			}
 		}

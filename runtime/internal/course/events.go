@@ -171,7 +171,7 @@ func (r *Run) fire(f firing, t float64) error {
 		} else {
 			at = e.Set[k-len(e.Moves)].At
 		}
-		if !graph.IsFinite(v) {
+		if !graph.IsFinite(v) && (isMove || !r.model.IEEE || e.Set[k-len(e.Moves)].Kind == graph.State) {
 			return diag.New(at, diag.NotFinite, fmt.Sprintf("%s is not a finite number at t = %.6g", at.OneLine(), t), "look for a division by zero, or a root or logarithm of a negative number")
 		}
 		if r.Chance != nil && !isMove && e.Set[k-len(e.Moves)].Kind == graph.State && (!chance.IsWhole(v) || v < -0.5) {

@@ -69,8 +69,8 @@ type LU struct {
 	values, work []float64
 }
 
-// NewLU returns room for factors.
-func (p *Pattern) NewLU() *LU {
+// newLU returns room for factors.
+func (p *Pattern) newLU() *LU {
 	return &LU{p, make([]float64, len(p.columns)), make([]float64, len(p.order))}
 }
 

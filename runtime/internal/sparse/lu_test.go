@@ -34,7 +34,7 @@ func TestSolutionsMatchDenseOnes(t *testing.T) {
 		if err := want.SolveVec(dense, mat.NewVecDense(n, b)); err != nil {
 			t.Fatal(err)
 		}
-		lu := Analyse(n, positions).NewLU()
+		lu := Analyse(n, positions).newLU()
 		if !lu.Factor(c, entries) {
 			t.Fatalf("seed %d: a zero pivot", seed)
 		}
@@ -73,7 +73,7 @@ func TestThinnedFactorsConvergeAndConserveTheTotal(t *testing.T) {
 		}
 	}
 	whole := Analyse(n, positions)
-	thinned, exact := NewThinned(n, positions, func() *Pattern { return whole }), whole.NewLU()
+	thinned, exact := NewThinned(n, positions, func() *Pattern { return whole }), whole.newLU()
 	for _, c := range []float64{0.1, 1, 1000} {
 		got, want := slices.Clone(b), slices.Clone(b)
 		if !thinned.Factor(c, entries) || !exact.Factor(c, entries) {

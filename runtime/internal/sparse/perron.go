@@ -35,7 +35,7 @@ func NewPencil(n int, m, b []Term) (*Pencil, bool) {
 		return nil, false
 	}
 	pattern := Analyse(n, positions)
-	return &Pencil{m, b, pattern.NewLU(), make([]float64, len(positions)), slices.Repeat([]float64{1}, n), make([]float64, n)}, pattern.Work <= mostWork
+	return &Pencil{m, b, pattern.newLU(), make([]float64, len(positions)), slices.Repeat([]float64{1}, n), make([]float64, n)}, pattern.Work <= mostWork
 }
 
 // IsBelow factors the matrix at w, and reports whether its pivots are all positive.

@@ -25,7 +25,7 @@ func (f *Thinned) KeepAll() bool {
 	if f.isWhole {
 		return false
 	}
-	f.LU, f.isWhole = f.whole().NewLU(), true
+	f.LU, f.isWhole = f.whole().newLU(), true
 	return true
 }
 
@@ -100,5 +100,5 @@ func (f *Thinned) keepMore(c float64, entries []float64) {
 	for i := range f.leftOut {
 		positions = append(positions, Position{i, i})
 	}
-	f.LU, f.values = Analyse(len(f.leftOut), positions).NewLU(), make([]float64, len(positions))
+	f.LU, f.values = Analyse(len(f.leftOut), positions).newLU(), make([]float64, len(positions))
 }

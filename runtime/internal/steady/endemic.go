@@ -17,8 +17,8 @@ import (
 // They come from a search, which does not prove that there are no more.
 func (p *Problem) Others() ([]*Equilibrium, error) { return p.others.get(p.search) }
 
-// AllEndemic returns the feasible endemic equilibria.
-func (p *Problem) AllEndemic() ([]*Equilibrium, error) {
+// allEndemic returns the feasible endemic equilibria.
+func (p *Problem) allEndemic() ([]*Equilibrium, error) {
 	if !p.hasInfection() {
 		return nil, nil
 	}
@@ -28,7 +28,7 @@ func (p *Problem) AllEndemic() ([]*Equilibrium, error) {
 // Endemic returns the stable endemic equilibrium with most infection, or else
 // the one with most.
 func (p *Problem) Endemic() (*Equilibrium, error) {
-	all, err := p.AllEndemic()
+	all, err := p.allEndemic()
 	switch {
 	case err != nil:
 		return nil, err
@@ -270,7 +270,7 @@ func (e *Equilibrium) onContinuum() bool {
 
 // CountEndemic returns the number of feasible endemic equilibria.
 func (p *Problem) CountEndemic() (float64, error) {
-	all, err := p.AllEndemic()
+	all, err := p.allEndemic()
 	if slices.ContainsFunc(all, (*Equilibrium).onContinuum) {
 		return 0, missing("the endemic equilibria form a continuum, so they cannot be counted", "which one is reached depends on the start; use final(…)")
 	}

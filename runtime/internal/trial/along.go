@@ -92,7 +92,7 @@ func (t *Trial) Read(times []float64, columns []*model.Measure, due [][]Reading)
 	if err != nil {
 		return err
 	}
-	return t.Visit(times, func(k int, states []float64, params func(float64) []float64) error {
+	return t.visitTimes(times, func(k int, states []float64, params func(float64) []float64) error {
 		for _, r := range due[k] {
 			g := gauges[r.Column]
 			g.width = r.Width
@@ -112,7 +112,7 @@ func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float
 	if err != nil {
 		return err
 	}
-	return t.Visit(times, func(k int, states []float64, params func(float64) []float64) error {
+	return t.visitTimes(times, func(k int, states []float64, params func(float64) []float64) error {
 		if len(columns) == 0 {
 			copy(rows[k], states)
 		}
@@ -126,8 +126,8 @@ func (t *Trial) Sample(times []float64, columns []*model.Measure, rows [][]float
 	})
 }
 
-// Visit runs the model, and calls visit at each of some times in order.
-func (t *Trial) Visit(times []float64, visit func(k int, states []float64, params func(time float64) []float64) error) (failed error) {
+// visitTimes runs the model, and calls visit at each of some times in order.
+func (t *Trial) visitTimes(times []float64, visit func(k int, states []float64, params func(time float64) []float64) error) (failed error) {
 	next := 0
 	if t.IsStochastic() {
 		var m moment

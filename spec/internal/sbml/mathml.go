@@ -88,7 +88,10 @@ func (m *model) expression(e *element, in scope) *expr {
 		}
 		m.invalid(e, "<"+e.Local+"> holds one expression")
 	case "apply":
-		if len(parts) > 0 {
+		if len(parts) < len(e.children) {
+			m.invalid(e, "this <apply> holds text that is in no <ci> or <cn>")
+			break
+		} else if len(parts) > 0 {
 			return m.application(parts[0], parts[1:], in)
 		}
 		m.invalid(e, "this <apply> is empty")

@@ -1,6 +1,7 @@
 package sbml
 
 import (
+	"slices"
 	"strconv"
 
 	"epirun/internal/diag"
@@ -84,7 +85,7 @@ func (s *symbol) canJump(seen map[*symbol]bool) bool {
 	if s.rule.expr != nil && !seen[s] {
 		seen[s] = true
 		s.rule.visit(func(part *expr) {
-			jumps = jumps || part.isComparison() || part.symbol != nil && part.symbol.canJump(seen)
+			jumps = jumps || part.isComparison() || slices.Contains([]string{"floor", "ceil", "mod", "if"}, part.op) || part.symbol != nil && part.symbol.canJump(seen)
 		})
 	}
 	return jumps
@@ -262,7 +263,7 @@ func (m *model) assignRoles() {
 		if s.rate.expr != nil && s.isConcentration() && s.species.size.rule.expr != nil && s.species.size.judge() == moving {
 			s.holder = &symbol{at: s.at, name: m.freeName(s.name + "_concentration"), doc: s.doc}
 			if s.holder.nature, s.holder.role = moving, compartment; s.species.size.canJump(map[*symbol]bool{}) {
-				m.refuse(s.rate.at, "a rate rule for a concentration whose compartment follows a rule that events disturb", "give the rate of the amount instead")
+				m.refuse(s.rate.at, "a rate rule for a concentration whose compartment has an assignment rule that can jump", "give the rate of the amount instead")
 			}
 		}
 	}
@@ -291,7 +292,7 @@ func (m *model) assignRoles() {
 func (m *model) assignRole(s *symbol, start *expr) {
 	switch s.role, s.entry.at = parameter, s.own().at; {
 	case !s.hasValue():
-		if s.isState() || s.isSet {
+		if s.rate.expr != nil || s.isSet || s.species != nil && s.species.changes != nil {
 			m.lacksValue(s)
 		}
 		return
@@ -309,12 +310,13 @@ func (m *model) assignRole(s *symbol, start *expr) {
 	case s.isState():
 		s.role = compartment
 	}
-	if s.atStart != nil {
+	switch {
+	case s.atStart != nil:
 		start = s.atStart.as(opName)
-	} else if start != nil {
+	case start != nil:
 		s.entry.expr = start
 		return
-	} else {
+	default:
 		start = m.running(s.own())
 	}
 	if s.entry.expr = start; start.is(0) {

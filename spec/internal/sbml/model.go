@@ -82,55 +82,6 @@ type assignment struct {
 	formula
 }
 
-// known lists what may stand in each element of the core, besides notes and annotations.
-var known = map[string]string{
-	"sbml": "model",
-	"model": "listOfFunctionDefinitions listOfUnitDefinitions listOfCompartmentTypes listOfSpeciesTypes listOfCompartments listOfSpecies " +
-		"listOfParameters listOfInitialAssignments listOfRules listOfConstraints listOfReactions listOfEvents",
-	"listOfFunctionDefinitions": "functionDefinition", "listOfCompartments": "compartment", "listOfSpecies": "species", "listOfParameters": "parameter",
-	"listOfInitialAssignments": "initialAssignment", "listOfRules": "assignmentRule rateRule algebraicRule", "listOfConstraints": "constraint",
-	"listOfReactions": "reaction", "reaction": "listOfReactants listOfProducts listOfModifiers kineticLaw", "listOfReactants": "speciesReference",
-	"listOfProducts": "speciesReference", "speciesReference": "stoichiometryMath", "kineticLaw": "math listOfParameters listOfLocalParameters",
-	"listOfLocalParameters": "localParameter", "listOfEvents": "event", "event": "trigger delay priority listOfEventAssignments",
-	"listOfEventAssignments": "eventAssignment", "assignmentRule": "math", "rateRule": "math", "algebraicRule": "math", "initialAssignment": "math",
-	"eventAssignment": "math", "trigger": "math", "delay": "math", "priority": "math", "stoichiometryMath": "math",
-}
-
-// checkNames makes sure that nothing is passed over because it is misspelt, or given twice.
-func (m *model) checkNames(e *element) {
-	valid, seen := strings.Fields(known[e.Local]+" notes annotation"), map[string]bool{}
-	for _, child := range e.all("") {
-		switch {
-		case known[e.Local] == "" || child.Space != e.Space && child.Space != "" && !isMathML(child):
-		case !slices.Contains(valid, child.Local) || child.Space != e.Space && child.Local != "math":
-			m.fail(child, diag.BadSBML, "SBML has no <"+child.Local+"> inside <"+e.Local+">", diag.Choose(child.Local, "elements there", valid))
-		case seen[child.Local] && !strings.HasPrefix(e.Local, "listOf") && child.Local != "notes" && child.Local != "annotation":
-			m.invalid(child, "there are two of <"+child.Local+"> here")
-		default:
-			seen[child.Local] = true
-			m.checkNames(child)
-		}
-	}
-}
-
-func isMathML(e *element) bool { return strings.HasSuffix(e.Space, "/MathML") }
-
-var packageSpace = regexp.MustCompile(`^https?://www\.sbml\.org/sbml/level3/version\d+/(\w+)/`)
-
-// checkPackages lets through those that cannot change the mathematics. Flux balance says
-// that it cannot, but its models mean something else than a run.
-func (m *model) checkPackages(root *element) {
-	for _, a := range root.attributes {
-		name := a.Name.Space
-		if match := packageSpace.FindStringSubmatch(name); match != nil {
-			name = match[1]
-		}
-		if value := strings.TrimSpace(a.Value); a.Name.Local == "required" && (value != "false" && value != "0" || name == "fbc") {
-			m.refuse(root, "the SBML package "+name, "flatten the model to core SBML")
-		}
-	}
-}
-
 func (d *document) readModel(root *element) *model {
 	m := &model{document: d, element: root.child("model"), level: root.get("level"), symbols: map[string]*symbol{}, functions: map[string]*element{}}
 	switch {
@@ -157,6 +108,12 @@ func (d *document) readModel(root *element) *model {
 		pass()
 	}
 	return m
+}
+
+func (m *model) warn(e *element, message, remedy string) {
+	if len(m.warnings) < mostShown {
+		m.warnings.AddPlaced(diag.Diagnostic{Place: m.place(e), Code: diag.DoubtfulSBML, Message: message, Remedy: remedy})
+	}
 }
 
 func (m *model) list(name, item string) []*element { return m.element.child(name).all(item) }
@@ -233,7 +190,7 @@ func (m *model) declare() {
 	for _, reserved := range []string{"t", "and", "or", "not"} {
 		if s := m.symbols[reserved]; s != nil {
 			s.name = m.freeName(reserved + "_")
-			m.warnings.AddPlaced(diag.Diagnostic{Place: m.place(s.at), Code: diag.Renamed, Message: reserved + " means something else in a spec, so this is called " + s.name, Remedy: "write " + s.name + " in --set, --column and measures"})
+			m.warn(s.at, reserved+" means something else in a spec, so this is called "+s.name, "write "+s.name+" in --set, --column and measures")
 		}
 		m.taken[reserved] = true
 	}
@@ -318,6 +275,7 @@ func (m *model) readReactions() {
 		}
 		if r.rate.rule = (formula{m.math(law, locals), law}); r.rate.rule.expr == nil {
 			r.changes = nil
+			m.warn(r.rate.at, "the reaction "+r.rate.name+" has no rate, so it does nothing", "give it a kinetic law")
 		}
 		for _, c := range r.changes {
 			if e := c.amount.at.child("stoichiometryMath"); e != nil {

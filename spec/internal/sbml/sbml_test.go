@@ -39,6 +39,10 @@ var refusals = map[string]string{
 	wrap(`<listOfCompartments><compartment id="x"/></listOfCompartments>`):                                                                 "1 E113 used twice",
 	wrap(`<listOfSpecies><species id="S" compartment="nowhere"/></listOfSpecies>`):                                                         "2 E113 is no compartment",
 	wrap(`<listOfCompartments><compartment id="c"/></listOfCompartments><listOfSpecies><species id="S" compartment="c"/></listOfSpecies>`): "2 E106 gives S no value",
+	wrap(`<listOfCompartments><compartment id="c" Size="2"/></listOfCompartments>`):                                                        "2 E113 no attribute Size",
+	wrap(`<listOfCompartments><compartment id="c" size="2" size="5"/></listOfCompartments>`):                                               "2 E113 given twice",
+	rule(`<apply><times/>x<cn>2</cn></apply>`):                                                                                             "2 E113 holds text",
+	wrap("") + "<sbml/>":                       "2 E113 a second document",
 	rule(`<ci>y</ci>`):                         "2 E113 the id y",
 	rule(`<apply><divide/><cn>1</cn></apply>`): "2 E113 <divide> with 1 argument",
 	rule(`<cn>1,5</cn>`):                       "2 E113 not a number",
@@ -52,6 +56,19 @@ func TestWhatCannotBeTranslatedIsRefusedAtItsLine(t *testing.T) {
 		list, _ := errors.AsType[diag.List](err)
 		if len(list) != 1 || !strings.HasPrefix(list[0].Error(), "m.xml:"+want[:1]+":") || string(list[0].Code) != want[2:6] || !strings.Contains(list[0].Message, want[7:]) {
 			t.Errorf("want %s, got %v", want, err)
+		}
+	}
+}
+
+func TestWhatWillDoNothingBringsAWarning(t *testing.T) {
+	const waits = `<listOfEvents><event><trigger><math><apply><eq/><ci>x</ci><cn>2</cn></apply></math></trigger>
+		<listOfEventAssignments><eventAssignment variable="x"><math><cn>0</cn></math></eventAssignment></listOfEventAssignments></event></listOfEvents>`
+	for text, want := range map[string]string{
+		wrap(`<listOfReactions><reaction id="r"/></listOfReactions>`):        "has no rate",
+		strings.Replace(rule("<cn>1</cn>"), "</model>", waits+"</model>", 1): "may never fire",
+	} {
+		if got, err := Translate("m.xml", text); err != nil || len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0].Message, want) {
+			t.Errorf("want %q, got %v %v", want, got, err)
 		}
 	}
 }

@@ -182,6 +182,11 @@ func (w *writer) eventLines() (lines []line) {
 			}
 		}
 		when := truth(w.running(e.trigger))
+		when.visit(func(part *expr) {
+			if part.op == "==" && slices.ContainsFunc(part.args, func(side *expr) bool { return side.op != opSpecTime && natureOf(side) == moving }) {
+				w.warn(e.trigger.at, "what changes smoothly passes a value without being exactly equal to it, so this event may never fire", "compare with geq or leq")
+			}
+		})
 		if when.op == ">=" && when.args[0].op == opSpecTime && when.args[1].op == opNumber && when.args[1].value > w.start {
 			add(true, "  - at: "+w.use(when.args[1]))
 		} else {

@@ -17,6 +17,7 @@ import (
 const (
 	mostElements = 1_000_000
 	deepest      = 1000
+	mostShown    = 20 // faults
 	longestTag   = 1 << 20
 )
 
@@ -55,7 +56,6 @@ func (d *document) place(e *element) diag.Place {
 }
 
 func (d *document) fail(e *element, code diag.Code, message, remedy string) {
-	const mostShown = 20
 	if len(d.faults) < mostShown {
 		d.faults.AddPlaced(diag.Diagnostic{Place: d.place(e), Code: code, Message: message, Remedy: remedy})
 	}
@@ -104,6 +104,8 @@ func (d *document) parse() *element {
 		switch syntax, isSyntax := errors.AsType[*xml.SyntaxError](err); {
 		case errors.Is(err, io.EOF) && len(parent.all("")) == 1:
 			return parent.all("")[0]
+		case errors.Is(err, io.EOF) && len(parent.all("")) > 1:
+			d.fail(parent.all("")[1], diag.BadSBML, "a second document starts here", "keep one model in a file")
 		case errors.Is(err, io.EOF):
 			d.notSBML(&element{})
 		case len(open) > deepest || count > 3*mostElements || errors.Is(err, errLongTag):

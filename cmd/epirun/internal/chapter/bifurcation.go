@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/runtime"
 )
@@ -18,7 +19,7 @@ func Bifurcation(ctx context.Context, s *study.Study, d *runtime.Diagram) *docum
 	table := document.Table{Align: "lrrlr", Head: headings("Branch", "from", "to", "Stability", "Largest "+w.height().Name)}
 	for _, branch := range d.Branches {
 		for _, part := range stretches(branch.Points) {
-			top := slices.Max(mapped(part, func(p runtime.BranchPoint) float64 { return w.height().Sum(p.State) }))
+			top := slices.Max(lists.Map(part, func(p runtime.BranchPoint) float64 { return w.height().Sum(p.State) }))
 			table.Rows = append(table.Rows, []document.Paragraph{
 				plain(w.branchName(branch)), w.number(part[0].Value), w.number(part[len(part)-1].Value), plain(stabilityOf(part)), w.number(top),
 			})
@@ -92,7 +93,7 @@ func (w *writer) specialPoints(d *runtime.Diagram) {
 	if len(list) == 0 {
 		list = document.List{prose("No bifurcation was found in this range.")}
 	}
-	w.add(append(list, mapped(d.Notes, prose)...))
+	w.add(append(list, lists.Map(d.Notes, prose)...))
 	if slices.ContainsFunc(d.Points, func(p runtime.Bifurcation) bool { return !math.IsNaN(p.A) }) {
 		w.say("Near R0 = 1, the total x of the infected obeys dx/dt = a x²/2 + b x φ, where φ is the change in the parameter (Castillo-Chavez and Song 2004).")
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/cmd/epirun/internal/typeset"
 )
@@ -74,7 +75,7 @@ func (w *writer) findings() {
 		notes = append(notes, "Of the spec's checks, "+study.Tally(w.Checks)+".")
 	}
 	if len(notes) > 0 {
-		w.add(document.List(mapped(notes, prose)))
+		w.add(document.List(lists.Map(notes, prose)))
 	}
 }
 
@@ -131,7 +132,7 @@ func prose(text string) (p document.Paragraph) {
 
 func plain(text string) document.Paragraph { return document.Paragraph{{Text: text}} }
 
-func headings(texts ...string) []document.Paragraph { return mapped(texts, prose) }
+func headings(texts ...string) []document.Paragraph { return lists.Map(texts, prose) }
 
 func (f *Figures) math(formula string) document.Span {
 	return document.Span{Style: document.Math, Text: strings.ReplaceAll(formula, " == ", " = "), Box: f.setter.Formula(formula)}
@@ -182,7 +183,7 @@ func (w *writer) equations(lefts, rights []string) {
 func (w *writer) matrix(name string, labels []string, rows [][]string, entry func(i, j int) string) {
 	m, width := document.Matrix{Name: w.math(name), Labels: labels}, 0.0
 	for _, row := range rows {
-		m.Rows = append(m.Rows, mapped(row, w.math))
+		m.Rows = append(m.Rows, lists.Map(row, w.math))
 	}
 	for j := range rows {
 		widest := 0.0
@@ -209,20 +210,12 @@ func (w *writer) matrix(name string, labels []string, rows [][]string, entry fun
 }
 
 func numerals(rows [][]float64) [][]string {
-	return mapped(rows, func(row []float64) []string { return mapped(row, study.Number) })
-}
-
-func mapped[From, To any](items []From, convert func(From) To) []To {
-	result := make([]To, len(items))
-	for i, item := range items {
-		result[i] = convert(item)
-	}
-	return result
+	return lists.Map(rows, func(row []float64) []string { return lists.Map(row, study.Number) })
 }
 
 // names sets several formulas as a list in words.
 func (f *Figures) names(formulas []string) document.Paragraph {
-	return joined(mapped(formulas, f.cell))
+	return joined(lists.Map(formulas, f.cell))
 }
 
 func joined(items []document.Paragraph) (p document.Paragraph) {

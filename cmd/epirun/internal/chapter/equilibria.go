@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/cmd/epirun/internal/typeset"
 	"epirun/internal/diag"
@@ -78,7 +79,7 @@ func (w *writer) endemicFormulas() {
 		}
 		if e.Unknown == "" {
 			w.add(append(opening, prose("is")...))
-			w.equations(mapped(w.Compiled.States(), call("endemic")), e.Values)
+			w.equations(lists.Map(w.Compiled.States(), call("endemic")), e.Values)
 		} else {
 			w.implicitSolution(opening, e)
 		}
@@ -169,13 +170,13 @@ func (w *writer) stability(index int, e runtime.Equilibrium) {
 
 func (w *writer) routh(e runtime.Equilibrium) {
 	r, degree, lambda := e.Routh, len(e.Eigenvalues), w.setter.Unused("lambda", "z", "s", "zeta")
-	w.add(plain("The characteristic polynomial is"), document.Equations{w.math(polynomial(mapped(e.Polynomial, study.Number), lambda))})
+	w.add(plain("The characteristic polynomial is"), document.Equations{w.math(polynomial(lists.Map(e.Polynomial, study.Number), lambda))})
 	table := document.Table{Align: "l" + strings.Repeat("r", len(r.Rows[0])+1), Head: make([]document.Paragraph, len(r.Rows[0])+2)}
 	table.Head[0], table.Head[1], table.Head[len(table.Head)-1] = plain("Row"), plain("Routh table"), plain("Hurwitz determinant")
 	for k, entries := range r.Rows {
 		row := make([]document.Paragraph, len(table.Head))
 		row[0] = w.cell(lambda + "^" + strconv.Itoa(degree-k))
-		copy(row[1:], mapped(entries, w.number))
+		copy(row[1:], lists.Map(entries, w.number))
 		if 0 < k && k <= len(r.Hurwitz) {
 			row[len(row)-1] = w.number(r.Hurwitz[k-1])
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -63,7 +64,7 @@ func (w *writer) events() {
 		case e.Every != nil:
 			when = append(plain("every "), w.moment(*e.Every)...)
 		default:
-			when = append(plain("at "), joined(mapped(e.Times[:min(len(e.Times), 4*mostListed)], w.moment))...)
+			when = append(plain("at "), joined(lists.Map(e.Times[:min(len(e.Times), 4*mostListed)], w.moment))...)
 		}
 		if e.From != nil {
 			when = slices.Concat(when, plain(" from "), w.moment(*e.From))
@@ -71,7 +72,7 @@ func (w *writer) events() {
 		if e.Until != nil {
 			when = slices.Concat(when, plain(" until "), w.moment(*e.Until))
 		}
-		effects := mapped(e.Set, w.assignment)
+		effects := lists.Map(e.Set, w.assignment)
 		for _, move := range e.Moves {
 			effects = append(effects, append(w.cell(move.At.OneLine()), plain(" move as "+w.Model.Describe(move))...))
 		}

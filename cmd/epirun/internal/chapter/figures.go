@@ -11,6 +11,7 @@ import (
 	"epirun/cmd/epirun/internal/diagram"
 	"epirun/cmd/epirun/internal/document"
 	"epirun/cmd/epirun/internal/figure"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/cmd/epirun/internal/typeset"
 	"epirun/internal/diag"
@@ -92,7 +93,7 @@ func (f *Figures) lines(scenario string, columns []string) ([]figure.Line, error
 	}
 	lines := make([]figure.Line, len(columns))
 	for i, column := range columns {
-		lines[i] = figure.Line{Label: f.label(column), Times: table.Times, Values: mapped(table.Rows, func(row []float64) float64 { return row[i] })}
+		lines[i] = figure.Line{Label: f.label(column), Times: table.Times, Values: lists.Map(table.Rows, func(row []float64) float64 { return row[i] })}
 	}
 	return lines, nil
 }
@@ -109,7 +110,9 @@ func (f *Figures) bands(scenario string, columns []string) ([]figure.Line, error
 	}
 	lines := make([]figure.Line, len(columns))
 	for i, column := range columns {
-		q := mapped(summary.Quantiles, func(t *runtime.Table) []float64 { return mapped(t.Rows, func(row []float64) float64 { return row[i] }) })
+		q := lists.Map(summary.Quantiles, func(t *runtime.Table) []float64 {
+			return lists.Map(t.Rows, func(row []float64) float64 { return row[i] })
+		})
 		lines[i] = figure.Line{Label: f.label(column), Times: summary.Mean.Times, Values: q[2], Bands: []figure.Band{{Low: q[0], High: q[4]}, {Low: q[1], High: q[3]}}}
 	}
 	return lines, nil
@@ -120,7 +123,7 @@ func (f *Figures) Series(columns []string) (document.Figure, error) {
 	const mostLines = 12
 	if len(columns) == 0 {
 		groups := f.Rows(mostLines)
-		columns = mapped(groups[:min(len(groups), 2*mostLines)], func(g study.Group) string { return g.Name })
+		columns = lists.Map(groups[:min(len(groups), 2*mostLines)], func(g study.Group) string { return g.Name })
 	}
 	run, caption := f.lines, "The run."
 	if f.Stochastic != nil {
@@ -140,8 +143,8 @@ func (f *Figures) Series(columns []string) (document.Figure, error) {
 	return document.Figure{Figure: figure.Series(f.timeAxis(), panels), Name: "series", Caption: prose(caption)}, nil
 }
 
-// Surveillance draws Rt, and the incidence of the first named flow of new infections.
-func (f *Figures) Surveillance() (document.Figure, error) {
+// surveillance draws Rt, and the incidence of the first named flow of new infections.
+func (f *Figures) surveillance() (document.Figure, error) {
 	const mostStates = 100 // each point of Rt is an eigenvalue problem
 	if f.R0 == nil || len(f.Model.States) > mostStates {
 		return document.Figure{}, cannotDraw("there is no Rt to draw", "")
@@ -169,7 +172,7 @@ func (f *Figures) Surveillance() (document.Figure, error) {
 
 // Overlay draws each column in every scenario, or if there are none, the infected.
 func (f *Figures) Overlay(columns []string) (document.Figure, error) {
-	labels := mapped(columns, f.label)
+	labels := lists.Map(columns, f.label)
 	if len(columns) == 0 {
 		columns, labels = []string{f.Total(f.height())}, []figure.Label{f.heightLabel(f.height())}
 	}
@@ -207,7 +210,7 @@ func (f *Figures) Phase(axes []string) (document.Figure, error) {
 	if f.HeldAt != nil {
 		caption = append(caption, prose(" All but the runs is as it stands at the start.")...)
 	}
-	return document.Figure{Figure: figure.Phase(portrait, mapped(axes, f.label)), Name: "phase", Caption: caption}, nil
+	return document.Figure{Figure: figure.Phase(portrait, lists.Map(axes, f.label)), Name: "phase", Caption: caption}, nil
 }
 
 // Elasticities draws those of R0 as bars.
@@ -236,7 +239,7 @@ func (f *Figures) Height(names []string) (study.Group, error) {
 	if k := slices.IndexFunc(groups, func(g study.Group) bool { return g.Name == strings.ReplaceAll(names[0], " ", "") }); k >= 0 && len(names) == 1 {
 		return groups[k], nil
 	}
-	return study.Group{}, diag.List{{Code: diag.BadOption, Message: "a bifurcation diagram shows one state, or the sum of a compartment", Remedy: diag.Choose(names[0], "choices", mapped(groups, func(g study.Group) string { return g.Name }))}}
+	return study.Group{}, diag.List{{Code: diag.BadOption, Message: "a bifurcation diagram shows one state, or the sum of a compartment", Remedy: diag.Choose(names[0], "choices", lists.Map(groups, func(g study.Group) string { return g.Name }))}}
 }
 
 func (f *Figures) height() study.Group {

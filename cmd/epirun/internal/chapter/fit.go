@@ -11,6 +11,7 @@ import (
 
 	"epirun/cmd/epirun/internal/document"
 	"epirun/cmd/epirun/internal/figure"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/internal/diag"
 	"epirun/internal/model"
@@ -43,7 +44,7 @@ func (w *writer) fit() {
 	w.add(prose(fitMethod(w.Fit) + ". The other sections use the values in the spec, not these estimates."))
 	w.estimates()
 	if len(w.FitWarnings) > 0 {
-		w.add(document.List(mapped(w.FitWarnings, func(d diag.Diagnostic) document.Paragraph { return plain("Warning: " + d.Message + ".") })))
+		w.add(document.List(lists.Map(w.FitWarnings, func(d diag.Diagnostic) document.Paragraph { return plain("Warning: " + d.Message + ".") })))
 	}
 	w.add(w.Fitted())
 }
@@ -60,9 +61,9 @@ func (w *writer) estimates() {
 			rows[len(rows)-1].Name = "R0()"
 		}
 	}
-	table.Rows = mapped(rows, w.estimateRow)
+	table.Rows = lists.Map(rows, w.estimateRow)
 	w.add(withoutEmptyColumns(table))
-	w.add(document.List(mapped(f.Curves, w.describeCurve)))
+	w.add(document.List(lists.Map(f.Curves, w.describeCurve)))
 	w.add(prose(fmt.Sprintf("The highest log-likelihood is %.3f, and the AIC is %.2f. %s", f.LogLikelihood, f.AIC, strings.Join(w.fitNotes(), " "))))
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/internal/graph"
 	"epirun/internal/model"
@@ -69,7 +70,7 @@ func (w *writer) writtenRates() {
 	written := w.Model.Written
 	table := document.Table{Align: "llww", Head: headings("From", "To", "Rate", "Where")}
 	for _, f := range written.Flows {
-		table.Rows = append(table.Rows, mapped([]string{f.From.OneLine(), f.To.OneLine(), f.Rate.OneLine(), f.Where.OneLine()}, func(text string) document.Paragraph {
+		table.Rows = append(table.Rows, lists.Map([]string{f.From.OneLine(), f.To.OneLine(), f.Rate.OneLine(), f.Where.OneLine()}, func(text string) document.Paragraph {
 			if text == "" {
 				return nil
 			}

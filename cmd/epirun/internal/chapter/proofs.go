@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/internal/model"
 )
@@ -54,7 +55,7 @@ func (w *writer) positivity(p model.Positivity) {
 	w.say("No state can become negative, " + scopes[p.Strength] + ": where a state is zero and no other is negative, its rate is at least 0.")
 	if len(p.Rates) <= largestMatrix && w.withFigures && !slices.Contains(p.Rates, "") {
 		w.say("Each with its own state set to 0, the rates are")
-		w.equations(mapped(w.Compiled.States(), call("rate")), p.Rates)
+		w.equations(lists.Map(w.Compiled.States(), call("rate")), p.Rates)
 	}
 }
 

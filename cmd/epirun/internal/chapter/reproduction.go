@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"epirun/cmd/epirun/internal/document"
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/study"
 	"epirun/internal/graph"
 	"epirun/internal/model"
@@ -29,7 +30,7 @@ func (w *writer) reproduction() {
 		w.add(prose("The disease-free state is given in numbers only: " + f.NoDiseaseFree + "."))
 	} else if len(f.DiseaseFree) <= mostRows {
 		w.say("The disease-free state is")
-		w.equations(mapped(w.Compiled.States(), call("dfe")), f.DiseaseFree)
+		w.equations(lists.Map(w.Compiled.States(), call("dfe")), f.DiseaseFree)
 	}
 	w.say("There, $ holds the rates of new infections and $ all other movement of the infected. R0 is the spectral radius of $.", "F", "V", "F*V^-1")
 	w.generationMatrices()

@@ -21,7 +21,7 @@ func (w *writer) simulations() {
 	if w.Stochastic != nil {
 		w.add(prose(w.ByChance() + " All that follows is from the differential equations."))
 	}
-	if f, err := w.Surveillance(); err == nil {
+	if f, err := w.surveillance(); err == nil {
 		w.add(f)
 	}
 	for k, axes := range w.portraits() {

@@ -111,11 +111,3 @@ func (p Paragraph) String() (text string) {
 	}
 	return text
 }
-
-func mapped[From, To any](items []From, convert func(From) To) []To {
-	result := make([]To, len(items))
-	for i, item := range items {
-		result[i] = convert(item)
-	}
-	return result
-}

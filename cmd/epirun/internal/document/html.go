@@ -6,6 +6,7 @@ import (
 	"html"
 	"strings"
 
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/typeset"
 )
 
@@ -34,11 +35,11 @@ func (d *Document) HTML() string {
 
 // mathElements cuts a formula where a line may break, as browsers do not break MathML.
 func mathElements(b typeset.Box, attributes string, limit float64) string {
-	return strings.Join(mapped(b.Pieces(limit), func(piece typeset.Box) string { return "<math" + attributes + ">" + piece.MathML() + "</math>" }), "<wbr>")
+	return strings.Join(lists.Map(b.Pieces(limit), func(piece typeset.Box) string { return "<math" + attributes + ">" + piece.MathML() + "</math>" }), "<wbr>")
 }
 
 func htmlText(p Paragraph) string {
-	return strings.Join(mapped(p, func(s Span) string {
+	return strings.Join(lists.Map(p, func(s Span) string {
 		switch s.Style {
 		case Strong:
 			return "<strong>" + html.EscapeString(s.Text) + "</strong>"
@@ -64,7 +65,7 @@ func (w *htmlWriter) heading(h Heading) {
 func (w *htmlWriter) paragraph(p Paragraph) { fmt.Fprintf(&w.Builder, "<p>%s</p>\n", htmlText(p)) }
 
 func (w *htmlWriter) list(l List) {
-	fmt.Fprintf(&w.Builder, "<ul>\n<li>%s</li>\n</ul>\n", strings.Join(mapped(l, htmlText), "</li>\n<li>"))
+	fmt.Fprintf(&w.Builder, "<ul>\n<li>%s</li>\n</ul>\n", strings.Join(lists.Map(l, htmlText), "</li>\n<li>"))
 }
 
 func (w *htmlWriter) equations(list Equations) {
@@ -78,7 +79,7 @@ func (w *htmlWriter) equations(list Equations) {
 func (w *htmlWriter) matrix(m Matrix) {
 	fmt.Fprintf(&w.Builder, "<div class=\"wide\"><div class=\"matrix\"><math>%s<mo>=</mo></math><span><math><mtable displaystyle=\"true\">\n", m.Name.Box.MathML())
 	for _, row := range m.Rows {
-		fmt.Fprintf(&w.Builder, "<mtr><mtd>%s</mtd></mtr>\n", strings.Join(mapped(row, func(s Span) string { return s.Box.MathML() }), "</mtd><mtd>"))
+		fmt.Fprintf(&w.Builder, "<mtr><mtd>%s</mtd></mtr>\n", strings.Join(lists.Map(row, func(s Span) string { return s.Box.MathML() }), "</mtd><mtd>"))
 	}
 	w.WriteString("</mtable></math></span></div></div>\n")
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/typeset"
 )
 
@@ -41,7 +42,7 @@ func (d *Document) LaTeX(folder string) string {
 var breakable = strings.NewReplacer("{*}", `{*}\allowbreak{}`, "/", `/\allowbreak{}`, `\_`, `\char95{}`, `\textasciicircum{}`, `\char94{}`)
 
 func latexText(p Paragraph) string {
-	return strings.Join(mapped(p, func(s Span) string {
+	return strings.Join(lists.Map(p, func(s Span) string {
 		switch s.Style {
 		case Strong:
 			return `\textbf{` + typeset.EscapeLaTeX(s.Text) + "}"
@@ -65,7 +66,7 @@ func (w *latexWriter) heading(h Heading) {
 func (w *latexWriter) paragraph(p Paragraph) { fmt.Fprintf(&w.Builder, "%s\n\n", latexText(p)) }
 
 func (w *latexWriter) list(l List) {
-	fmt.Fprintf(&w.Builder, "\\begin{itemize}\\setlength{\\itemsep}{0pt}\n\\item %s\n\\end{itemize}\n\n", strings.Join(mapped(l, latexText), "\n\\item "))
+	fmt.Fprintf(&w.Builder, "\\begin{itemize}\\setlength{\\itemsep}{0pt}\n\\item %s\n\\end{itemize}\n\n", strings.Join(lists.Map(l, latexText), "\n\\item "))
 }
 
 func (w *latexWriter) equations(list Equations) {
@@ -110,8 +111,8 @@ func (w *latexWriter) table(t Table) {
 			columns += string(align)
 		}
 	}
-	row := func(cells []Paragraph) string { return strings.Join(mapped(cells, latexText), " & ") + " \\\\\n" }
-	head, body := "\\hline\n"+row(t.Head)+"\\hline\n", strings.Join(mapped(t.Rows, row), "")+"\\hline\n"
+	row := func(cells []Paragraph) string { return strings.Join(lists.Map(cells, latexText), " & ") + " \\\\\n" }
+	head, body := "\\hline\n"+row(t.Head)+"\\hline\n", strings.Join(lists.Map(t.Rows, row), "")+"\\hline\n"
 	if !isLong {
 		fmt.Fprintf(&w.Builder, "\\fit{\\begin{tabular}{%s}\n%s%s\\end{tabular}}\n\n", columns, head, body)
 	} else {

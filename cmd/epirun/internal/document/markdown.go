@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/typeset"
 )
 
@@ -46,7 +47,7 @@ func escapeMarkdown(text string) string {
 var unsafeInCode = regexp.MustCompile("[`|\\\\[:cntrl:]]|<[^ =]")
 
 func markdownText(p Paragraph) string {
-	text := strings.Join(mapped(p, func(s Span) string {
+	text := strings.Join(lists.Map(p, func(s Span) string {
 		switch {
 		case s.Style == Math:
 			return "$" + strings.TrimSpace(s.Box.OneLine().LaTeX()) + "$"
@@ -76,7 +77,7 @@ func (w *markdownWriter) heading(h Heading) {
 func (w *markdownWriter) paragraph(p Paragraph) { fmt.Fprintf(&w.Builder, "%s\n\n", markdownText(p)) }
 
 func (w *markdownWriter) list(l List) {
-	fmt.Fprintf(&w.Builder, "- %s\n\n", strings.Join(mapped(l, markdownText), "\n- "))
+	fmt.Fprintf(&w.Builder, "- %s\n\n", strings.Join(lists.Map(l, markdownText), "\n- "))
 }
 
 func (w *markdownWriter) equations(list Equations) {
@@ -89,15 +90,15 @@ func (w *markdownWriter) matrix(m Matrix) { fmt.Fprintf(&w.Builder, "$$\n%s\n$$\
 
 func (w *markdownWriter) table(t Table) {
 	row := func(cells []string) { fmt.Fprintf(&w.Builder, "| %s |\n", strings.Join(cells, " | ")) }
-	row(mapped(t.Head, markdownText))
-	row(mapped([]byte(t.Align[:len(t.Head)]), func(align byte) string {
+	row(lists.Map(t.Head, markdownText))
+	row(lists.Map([]byte(t.Align[:len(t.Head)]), func(align byte) string {
 		if align == 'r' {
 			return "--:"
 		}
 		return "---"
 	}))
 	for _, cells := range t.Rows {
-		row(mapped(cells, markdownText))
+		row(lists.Map(cells, markdownText))
 	}
 	w.WriteString("\n")
 }
@@ -108,7 +109,7 @@ func (w *markdownWriter) figure(f Figure) {
 }
 
 func latexEquation(b typeset.Box) string {
-	lines := mapped(b.Lines(typeset.LineWidth), typeset.Box.LaTeX)
+	lines := lists.Map(b.Lines(typeset.LineWidth), typeset.Box.LaTeX)
 	if len(lines) == 1 {
 		return lines[0]
 	}
@@ -116,8 +117,8 @@ func latexEquation(b typeset.Box) string {
 }
 
 func latexMatrix(m Matrix) string {
-	rows := mapped(m.Rows, func(row []Span) string {
-		return strings.Join(mapped(row, func(s Span) string { return `\displaystyle ` + s.Box.LaTeX() }), " & ")
+	rows := lists.Map(m.Rows, func(row []Span) string {
+		return strings.Join(lists.Map(row, func(s Span) string { return `\displaystyle ` + s.Box.LaTeX() }), " & ")
 	})
 	return m.Name.Box.LaTeX() + " = \\begin{pmatrix}\n" + strings.Join(rows, " \\\\\n") + "\n\\end{pmatrix}"
 }

@@ -3,6 +3,7 @@ package document
 import (
 	"strings"
 
+	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/term"
 )
 
@@ -45,18 +46,18 @@ func (w terminalWriter) equations(list Equations) {
 }
 
 func (w terminalWriter) matrix(m Matrix) {
-	rows := [][]term.Span{append([]term.Span{term.Bold.Of(m.Name.Text)}, mapped(m.Labels, term.Faint.Of)...)}
+	rows := [][]term.Span{append([]term.Span{term.Bold.Of(m.Name.Text)}, lists.Map(m.Labels, term.Faint.Of)...)}
 	for i, row := range m.Rows {
-		rows = append(rows, append([]term.Span{term.Faint.Of(m.Labels[i])}, mapped(row, func(s Span) term.Span { return term.Plain.Of(s.Text) })...))
+		rows = append(rows, append([]term.Span{term.Faint.Of(m.Labels[i])}, lists.Map(row, func(s Span) term.Span { return term.Plain.Of(s.Text) })...))
 	}
 	w.Line()
 	w.Table("lr", rows)
 }
 
 func (w terminalWriter) table(t Table) {
-	rows := [][]term.Span{mapped(t.Head, func(p Paragraph) term.Span { return term.Bold.Of(p.String()) })}
+	rows := [][]term.Span{lists.Map(t.Head, func(p Paragraph) term.Span { return term.Bold.Of(p.String()) })}
 	for _, row := range t.Rows {
-		rows = append(rows, mapped(row, func(p Paragraph) term.Span { return term.Plain.Of(p.String()) }))
+		rows = append(rows, lists.Map(row, func(p Paragraph) term.Span { return term.Plain.Of(p.String()) }))
 	}
 	w.Line()
 	w.Table(t.Align, rows)
@@ -65,7 +66,7 @@ func (w terminalWriter) table(t Table) {
 func (terminalWriter) figure(Figure) {}
 
 func quoted(p Paragraph) string {
-	return strings.Join(mapped(p, func(s Span) string {
+	return strings.Join(lists.Map(p, func(s Span) string {
 		if s.Style == Code {
 			return "`" + s.Text + "`"
 		}

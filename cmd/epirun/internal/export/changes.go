@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"epirun/internal/diag"
 	"epirun/internal/graph"
 	"epirun/internal/model"
 )
@@ -14,6 +15,25 @@ import (
 func (x *exporter) definition(kind graph.Kind, index int) model.Formula {
 	layers := x.Definitions(kind, index, x.scenario.Set)
 	return layers[len(layers)-1]
+}
+
+// checkChanges refuses what would mean something else in SBML.
+func (x *exporter) checkChanges() error {
+	for i, p := range x.Params {
+		switch f := x.definition(graph.Param, i); {
+		case f.Series == nil:
+		case x.isSet[[2]int{int(graph.Param), i}]:
+			return diag.Fail(f.At, diag.WrongPlace, p.Name+" follows a schedule or a series, so no event can set it", "let the event set a factor of its own")
+		case slices.ContainsFunc(f.Series.Knots, func(k model.Knot) bool { return slices.ContainsFunc(f.Graph.Inputs(graph.Param, k.Time), x.changes) }):
+			return diag.Fail(f.At, diag.Unsupported, "a schedule whose times change during the run cannot be exported", "write it as a variable, as in if(t < T, a, b)")
+		}
+	}
+	for _, e := range x.scenario.Events {
+		if e.Snapshot && e.Moves != nil && len(x.scenario.Events) > 1 {
+			return diag.Fail(e.At, diag.Unsupported, "an event with both `snapshot` and `move` cannot be exported", "remove `snapshot`, or write it with `set`")
+		}
+	}
+	return nil
 }
 
 // layer writes the last of a quantity's definitions. In it, its own name is the one before.

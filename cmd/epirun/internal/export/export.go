@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"epirun/cmd/epirun/internal/typeset"
 	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -61,10 +62,8 @@ func SBML(m *model.Model, scenario model.Scenario) (string, error) {
 			}
 		}
 	}
-	for i, p := range m.Params {
-		if f := x.definition(graph.Param, i); f.Series != nil && x.isSet[[2]int{int(graph.Param), i}] {
-			return "", diag.Fail(f.At, diag.WrongPlace, p.Name+" follows a schedule or a series, so no event can set it", "let the event set a factor of its own")
-		}
+	if err := x.checkChanges(); err != nil {
+		return "", err
 	}
 	variables := x.declare()
 	place := x.freeID("population")
@@ -137,8 +136,6 @@ func (x *exporter) atStart(g *graph.Graph) *graph.Evaluator {
 	return g.Evaluator(graph.Point{Params: x.values.Params, States: x.values.Initial, Time: x.start()}.Input)
 }
 
-var greek = strings.Fields("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma tau upsilon phi chi psi omega")
-
 // freeID spells a name in the letters that SBML allows, as one that is not taken.
 func (x *exporter) freeID(name string) string {
 	var spelt strings.Builder
@@ -146,10 +143,8 @@ func (x *exporter) freeID(name string) string {
 		switch {
 		case r == '_' || 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9':
 			spelt.WriteRune(r)
-		case 'α' <= r && r <= 'ω':
-			spelt.WriteString(greek[r-'α'])
-		case 'Α' <= r && r <= 'Ω':
-			spelt.WriteString(strings.ToUpper(greek[r-'Α'][:1]) + greek[r-'Α'][1:])
+		case typeset.GreekName(r) != "":
+			spelt.WriteString(typeset.GreekName(r))
 		default:
 			spelt.WriteByte('_')
 		}

@@ -20,13 +20,10 @@ func mathCommand(r rune) (string, bool) {
 	switch command, ok := mathCommands[r]; {
 	case ok:
 		return command, true
-	case 'α' <= r && r <= 'ω':
-		return `\` + greekNames[r-'α'], true
 	case 'Α' <= r && r <= 'Ω' && latinLookalikes[min(int(r-'Α'), len(latinLookalikes)-1)] != ' ':
 		return `\mathrm{` + string(latinLookalikes[r-'Α']) + "}", true
-	case 'Α' <= r && r <= 'Ω' && unicode.IsUpper(r):
-		name := greekNames[r-'Α']
-		return `\` + strings.ToUpper(name[:1]) + name[1:], true
+	case GreekName(r) != "":
+		return `\` + GreekName(r), true
 	}
 	return "", false
 }

@@ -83,6 +83,18 @@ func label(subscript diag.Text) Box {
 
 var greekNames = strings.Fields("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau upsilon phi chi psi omega")
 
+// GreekName spells out a Greek letter, or returns "".
+func GreekName(r rune) string {
+	switch {
+	case 'α' <= r && r <= 'ω':
+		return greekNames[r-'α']
+	case 'Α' <= r && r <= 'Ω' && unicode.IsUpper(r):
+		name := greekNames[r-'Α']
+		return strings.ToUpper(name[:1]) + name[1:]
+	}
+	return ""
+}
+
 // greek returns the letter that a word names, or the word.
 func greek(text string) string {
 	name := strings.TrimPrefix(strings.ToLower(text), "var")

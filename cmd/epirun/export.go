@@ -1,0 +1,34 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"epirun/cmd/epirun/internal/export"
+)
+
+func (a *app) exportCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "export SPEC",
+		Short:   "Write the model as SBML, Level 3 Version 2",
+		Example: "  epirun export specs/siqs.yaml -o siqs.xml\n  epirun export specs/siqs.yaml --scenario low-beta --set gamma=0.5",
+		Args:    oneSpec,
+		RunE: func(_ *cobra.Command, args []string) error {
+			m, err := a.load(args[0])
+			if err != nil {
+				return err
+			}
+			scenario, err := a.scenario(open(m))
+			if err != nil {
+				return err
+			}
+			text, err := export.SBML(open(m), scenario)
+			if err != nil {
+				return err
+			}
+			return a.emit(writeText(text))
+		},
+	}
+	a.addSetting(command)
+	a.addOutput(command)
+	return command
+}
