@@ -1,18 +1,18 @@
 package spec
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 var (
-	silencer     = regexp.MustCompile(`(?:^|\s)#\s*epirun:\s*ignore\b((?:[ ,]*[A-Za-z]\d{3}\b)*)`)
-	nearSilencer = regexp.MustCompile(`(?i)#\s*epirun[ :-]*(?:ignore|disable|skip)[ :=]*W\d{3}`)
-	opensScalar  = regexp.MustCompile(`:\s+[|>][-+\d]*$`)
+	silencer     = lazy.Regexp(`(?:^|\s)#\s*epirun:\s*ignore\b((?:[ ,]*[A-Za-z]\d{3}\b)*)`)
+	nearSilencer = lazy.Regexp(`(?i)#\s*epirun[ :-]*(?:ignore|disable|skip)[ :=]*W\d{3}`)
+	opensScalar  = lazy.Regexp(`:\s+[|>][-+\d]*$`)
 )
 
 // silences reads comments such as `# epirun: ignore W205 it is for output`. One that
@@ -23,10 +23,10 @@ func (r *reader) silences() map[int][]diag.Code {
 	for i, line := range r.source.Lines {
 		code, codes := line, []diag.Code(nil)
 		if strings.Contains(line, "epirun") {
-			if match := silencer.FindStringSubmatchIndex(line); match != nil {
+			if match := silencer().FindStringSubmatchIndex(line); match != nil {
 				at := r.source.Text(line[match[0]:match[1]], i+1, utf8.RuneCountInString(line[:match[0]])+1).Trim()
 				code, codes = line[:match[0]], r.silencedCodes(at, line[match[2]:match[3]])
-			} else if match := nearSilencer.FindStringIndex(line); match != nil {
+			} else if match := nearSilencer().FindStringIndex(line); match != nil {
 				at := r.source.Text(line[match[0]:match[1]], i+1, utf8.RuneCountInString(line[:match[0]])+1)
 				r.faults.Add(at, diag.BadOption, "this comment silences nothing", "write `# epirun: ignore "+line[match[1]-4:match[1]]+"`")
 			}
@@ -40,7 +40,7 @@ func (r *reader) silences() map[int][]diag.Code {
 			number = r.source.Origin(number).Line
 		}
 		silences[number] = append(silences[number], waiting...)
-		if !opensScalar.MatchString(code) {
+		if !opensScalar().MatchString(code) {
 			waiting = nil
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 // slip is a way to break YAML that shows on one line. The first group of its pattern is the place.
@@ -45,27 +46,27 @@ var slips = []slip{
 const noDash = "arrow without a dash"
 
 var (
-	yamlErrorPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-	dashlessFlow    = regexp.MustCompile(`^ *(?:[^ -][^:]*|-[^ >][^:]*)?->[^:]*:`)
-	outdented       = regexp.MustCompile(`^[^ -][^:]*: +\S`)
-	lacksEntry      = regexp.MustCompile(`^ *[^ -](?:[^:]|:[^ \t])*$`)
+	yamlErrorPrefix = lazy.Regexp(`^yaml: (?:line (\d+): )?`)
+	dashlessFlow    = lazy.Regexp(`^ *(?:[^ -][^:]*|-[^ >][^:]*)?->[^:]*:`)
+	outdented       = lazy.Regexp(`^[^ -][^:]*: +\S`)
+	lacksEntry      = lazy.Regexp(`^ *[^ -](?:[^:]|:[^ \t])*$`)
 )
 
 // syntaxError puts the YAML library's complaint in plain words, on the right line.
 func (r *reader) syntaxError(err error) {
-	problem := yamlErrorPrefix.ReplaceAllString(err.Error(), "")
+	problem := yamlErrorPrefix().ReplaceAllString(err.Error(), "")
 	number := r.failingLine(err, problem)
 	// YAML reads `beta:0.3` as text that runs on, and so fails a line late.
 	if above := r.lineAbove(number); above > 0 && !strings.Contains(r.code(number), "\t") {
-		runsOn := strings.Contains(problem, "mapping values") && lacksEntry.MatchString(r.code(above)) && !r.continuesValue(above)
+		runsOn := strings.Contains(problem, "mapping values") && lacksEntry().MatchString(r.code(above)) && !r.continuesValue(above)
 		before := r.code(r.lineAbove(above))
-		isOutdented := strings.Contains(problem, "mapping values") && outdented.MatchString(r.code(above)) && (strings.HasPrefix(before, " ") || strings.HasSuffix(before, ":"))
-		if runsOn || isOutdented || dashlessFlow.MatchString(r.code(above)) && strings.HasPrefix(strings.TrimSpace(r.code(number)), "- ") && r.code(r.lineAbove(above)) == "flows:" {
+		isOutdented := strings.Contains(problem, "mapping values") && outdented().MatchString(r.code(above)) && (strings.HasPrefix(before, " ") || strings.HasSuffix(before, ":"))
+		if runsOn || isOutdented || dashlessFlow().MatchString(r.code(above)) && strings.HasPrefix(strings.TrimSpace(r.code(number)), "- ") && r.code(r.lineAbove(above)) == "flows:" {
 			number = above
 		}
 	}
 	line, complaint := r.code(number), problem
-	if dashlessFlow.MatchString(line) && !strings.HasSuffix(r.code(r.lineAbove(number)), "move:") {
+	if dashlessFlow().MatchString(line) && !strings.HasSuffix(r.code(r.lineAbove(number)), "move:") {
 		complaint += noDash
 	}
 	for _, s := range slips {
@@ -110,7 +111,7 @@ func (r *reader) continuesValue(number int) bool {
 func (r *reader) failingLine(err error, problem string) int {
 	lines := r.source.Lines
 	low, high := 1, len(lines)
-	if match := yamlErrorPrefix.FindStringSubmatch(err.Error()); match != nil {
+	if match := yamlErrorPrefix().FindStringSubmatch(err.Error()); match != nil {
 		named, _ := strconv.Atoi(match[1]) // 0 if the library names no line
 		low = max(1, min(named, high))
 	}

@@ -1,11 +1,12 @@
 package calendar
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
+
+	"epirun/internal/lazy"
 )
 
 // Order says which comes first in a date such as 03/04/2020.
@@ -36,14 +37,14 @@ var monthNames = map[string]int{
 }
 
 var (
-	clockPattern = regexp.MustCompile(`(?i)[T ,]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?$`)
-	packedDate   = regexp.MustCompile(`^(1[5-9]|2[01])\d\d[01]\d[0-3]\d$`)
-	weekday      = regexp.MustCompile(`(?i)^(mon|tue|wed|thu|fri|sat|sun|senin|selasa|rabu|kamis|jumat|sabtu|minggu)[a-z]*\.?,? `)
+	clockPattern = lazy.Regexp(`(?i)[T ,]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?$`)
+	packedDate   = lazy.Regexp(`^(1[5-9]|2[01])\d\d[01]\d[0-3]\d$`)
+	weekday      = lazy.Regexp(`(?i)^(mon|tue|wed|thu|fri|sat|sun|senin|selasa|rabu|kamis|jumat|sabtu|minggu)[a-z]*\.?,? `)
 )
 
 // Read takes a date apart. It reports false for what is not spelt as one.
 func Read(text string) (s Spelling, ok bool) {
-	if len(text) == 8 && packedDate.MatchString(text) {
+	if len(text) == 8 && packedDate().MatchString(text) {
 		text = text[:4] + "-" + text[4:6] + "-" + text[6:]
 	}
 	if strings.Contains(text, ":") {
@@ -52,7 +53,7 @@ func Read(text string) (s Spelling, ok bool) {
 		}
 	}
 	if text != "" && text[0] > '9' {
-		text = weekday.ReplaceAllString(text, "")
+		text = weekday().ReplaceAllString(text, "")
 	}
 	var numbers, digits []int
 	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(" -/.,–", r) }) {
@@ -89,7 +90,7 @@ func Read(text string) (s Spelling, ok bool) {
 }
 
 func cutClock(text string) (rest string, clock time.Duration, ok bool) {
-	match := clockPattern.FindStringSubmatch(text)
+	match := clockPattern().FindStringSubmatch(text)
 	if match == nil {
 		return text, 0, false
 	}
@@ -139,14 +140,14 @@ func (s Spelling) Date(order Order, near int) (time.Time, bool) {
 }
 
 var (
-	looksLikeDate = regexp.MustCompile(`^(\d{4}([-/.])\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[ -]\pL{3,}\.?[ -]\d{4}|\pL{3,}\.? (\d\d?,? )?\d{4})\b|^\d{4}-\d\d(-\d\dT|$)`)
-	shortDate     = regexp.MustCompile(`^\d\d?[-/.](\d\d?|\pL{3,})[-/.]\d\d$`)
+	looksLikeDate = lazy.Regexp(`^(\d{4}([-/.])\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[ -]\pL{3,}\.?[ -]\d{4}|\pL{3,}\.? (\d\d?,? )?\d{4})\b|^\d{4}-\d\d(-\d\dT|$)`)
+	shortDate     = lazy.Regexp(`^\d\d?[-/.](\d\d?|\pL{3,})[-/.]\d\d$`)
 )
 
 // LooksLikeDate reports whether a time in a spec is meant as a date, and not as
 // arithmetic. Where there is a calendar, 20200331 and 3/31/20 are too.
 func LooksLikeDate(text string, hasCalendar bool) bool {
-	return looksLikeDate.MatchString(text) || hasCalendar && (packedDate.MatchString(text) || shortDate.MatchString(text))
+	return looksLikeDate().MatchString(text) || hasCalendar && (packedDate().MatchString(text) || shortDate().MatchString(text))
 }
 
 // Parse reads one date that stands alone. Its fault is a clause that says what is wrong.

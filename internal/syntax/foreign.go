@@ -1,11 +1,11 @@
 package syntax
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 const noLaTeX = `write it without LaTeX: beta for \beta, * for \cdot, and (a)/(b) for \frac{a}{b}`
@@ -39,8 +39,8 @@ func foreignSign(rest diag.Text, size int) *diag.Diagnostic {
 }
 
 var (
-	percentage = regexp.MustCompile(`^ ?%( *$| *[-+*/),])`)
-	thousands  = regexp.MustCompile(`^[1-9]\d{0,2}((\.\d{3}){2,}|( \d{3})+|(_\d{3})+)\b`)
+	percentage = lazy.Regexp(`^ ?%( *$| *[-+*/),])`)
+	thousands  = lazy.Regexp(`^[1-9]\d{0,2}((\.\d{3}){2,}|( \d{3})+|(_\d{3})+)\b`)
 )
 
 // faultyNumber finds 75% and 1.000.000 at the start of rest, which begins with digits.
@@ -49,11 +49,11 @@ func faultyNumber(rest diag.Text, digits string) *diag.Diagnostic {
 	if len(s) == len(digits) {
 		return nil
 	}
-	if after := s[len(digits):]; percentage.MatchString(after) {
+	if after := s[len(digits):]; percentage().MatchString(after) {
 		v, _ := strconv.ParseFloat(digits, 64) // the pattern of a number has matched
 		return fault(rest.Slice(0, len(digits)+strings.Index(after, "%")+1), "a number cannot have a %", "write it as a fraction: "+strconv.FormatFloat(v/100, 'g', 12, 64))
 	}
-	if grouped := thousands.FindString(s); grouped != "" {
+	if grouped := thousands().FindString(s); grouped != "" {
 		return fault(rest.Slice(0, len(grouped)), "a number cannot have separators", "write "+strings.NewReplacer(".", "", " ", "", "_", "").Replace(grouped))
 	}
 	return nil

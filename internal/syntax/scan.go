@@ -1,7 +1,6 @@
 package syntax
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -10,6 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 type token struct {
@@ -27,7 +27,7 @@ var spellings = [][2]string{
 
 const superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 
-var number = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+−]?\d+)?`)
+var number = lazy.Regexp(`^(\d+\.?\d*|\.\d+)([eE][-+−]?\d+)?`)
 
 func startsName(r rune) bool { return r == '_' || unicode.IsLetter(r) }
 
@@ -68,7 +68,7 @@ func scanToken(rest diag.Text) (token, *diag.Diagnostic) {
 		return scanName(rest)
 	}
 	if first == '.' || '0' <= first && first <= '9' {
-		if digits := number.FindString(s); digits != "" {
+		if digits := number().FindString(s); digits != "" {
 			if fault := faultyNumber(rest, digits); fault != nil {
 				return token{}, fault
 			}

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -19,6 +18,7 @@ import (
 
 	"epirun/internal/calendar"
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 // Options settles what a file may not.
@@ -196,11 +196,11 @@ func lacksCorner(rows []record) bool {
 	})
 }
 
-var noteMark = regexp.MustCompile(`(?i)^(sources?|notes?|sumber|catatan) ?:`)
+var noteMark = lazy.Regexp(`(?i)^(sources?|notes?|sumber|catatan) ?:`)
 
 func isNote(cells []string, width int) bool {
 	_, isDate := calendar.Read(cells[0])
-	return noteMark.MatchString(cells[0]) || width > 1 && len(cells) == 1 && strings.Contains(cells[0], " ") && strings.ContainsFunc(cells[0], unicode.IsLetter) && !isDate
+	return noteMark().MatchString(cells[0]) || width > 1 && len(cells) == 1 && strings.Contains(cells[0], " ") && strings.ContainsFunc(cells[0], unicode.IsLetter) && !isDate
 }
 
 var dashes = strings.NewReplacer("–", "-", "—", "-", "−", "-", "‑", "-", "_", " ")

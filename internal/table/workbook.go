@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 // readWorkbook takes the stored values and not what Excel shows, which is rounded.
@@ -123,8 +123,8 @@ func unsavedFormula(book *excelize.File, sheet, cell string) string {
 }
 
 var (
-	literalInFormat = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|\\.`)
-	dateInFormat    = regexp.MustCompile(`(?i)[dy]|mmm`)
+	literalInFormat = lazy.Regexp(`"[^"]*"|\[[^\]]*\]|\\.`)
+	dateInFormat    = lazy.Regexp(`(?i)[dy]|mmm`)
 )
 
 // showsDate goes by the built-in formats of ECMA-376, part 1, section 18.8.30.
@@ -134,7 +134,7 @@ func showsDate(book *excelize.File, number int) bool {
 	case err != nil:
 		return false
 	case style.CustomNumFmt != nil:
-		return dateInFormat.MatchString(literalInFormat.ReplaceAllString(*style.CustomNumFmt, ""))
+		return dateInFormat().MatchString(literalInFormat().ReplaceAllString(*style.CustomNumFmt, ""))
 	}
 	id := style.NumFmt
 	return 14 <= id && id <= 17 || id == 22 || 27 <= id && id <= 36 || 50 <= id && id <= 58

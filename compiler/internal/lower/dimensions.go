@@ -2,12 +2,12 @@ package lower
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 	"epirun/internal/syntax"
 	"epirun/internal/tree"
 )
@@ -21,7 +21,7 @@ type dimension struct {
 	numbers    []float64 // the labels, if all are integers
 }
 
-var labelSpan = regexp.MustCompile(`^(-?\d+)\s*\.\.\s*(-?\d+)$`)
+var labelSpan = lazy.Regexp(`^(-?\d+)\s*\.\.\s*(-?\d+)$`)
 
 func (l *lowerer) declareDimensions(s *tree.Spec) {
 	for _, written := range s.Dimensions {
@@ -89,7 +89,7 @@ func (d *dimension) find(label string) (int, bool) {
 }
 
 func (l *lowerer) expandSpan(d *dimension, span diag.Text) {
-	match := labelSpan.FindStringSubmatch(span.String())
+	match := labelSpan().FindStringSubmatch(span.String())
 	if match == nil {
 		l.fail(span, diag.WrongShape, "labels are a list, or a span of whole numbers", "write [child, adult] or 1..10")
 		return
@@ -186,7 +186,7 @@ func (l *lowerer) eachSampled(at diag.Text, indices []string, outer *binding, vi
 	}
 }
 
-var indexStep = regexp.MustCompile(`^(.+?)\s*([-+−])\s*(\d{1,9})$`)
+var indexStep = lazy.Regexp(`^(.+?)\s*([-+−])\s*(\d{1,9})$`)
 
 // selector is a parsed subscript: an index plus a step, or a label's position.
 type selector struct {
@@ -210,7 +210,7 @@ func (l *lowerer) selector(at diag.Text, d *dimension) (selector, bool) {
 		return s, true
 	}
 	s := selector{index: syntax.Canonical(at.String())}
-	if match := indexStep.FindStringSubmatch(s.index); match != nil {
+	if match := indexStep().FindStringSubmatch(s.index); match != nil {
 		s.index = match[1]
 		s.offset, _ = strconv.Atoi(strings.Replace(match[2], "−", "-", 1) + match[3]) // the pattern makes it a number
 	}

@@ -1,11 +1,10 @@
 package lower
 
 import (
-	"regexp"
-
 	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
+	"epirun/internal/lazy"
 	"epirun/internal/model"
 	"epirun/internal/tree"
 )
@@ -28,8 +27,8 @@ func (l *lowerer) declareCalendar(s *tree.Spec) {
 const dateRemedy = `write dates like 2020-03-31, and sums with them like date("2020-03-31") + 7`
 
 var (
-	isoDate     = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
-	slashedDate = regexp.MustCompile(`^(\d\d?[-/]\d\d?[-/](19|20)\d\d|(19|20)\d\d/\d\d?/\d\d?|([02-9]|\d\d)[-/]\d\d?[-/]\d\d)$`) // but 1/14/24 is a rate
+	isoDate     = lazy.Regexp(`^\d{4}-\d\d-\d\d$`)
+	slashedDate = lazy.Regexp(`^(\d\d?[-/]\d\d?[-/](19|20)\d\d|(19|20)\d\d/\d\d?/\d\d?|([02-9]|\d\d)[-/]\d\d?[-/]\d\d)$`) // but 1/14/24 is a rate
 )
 
 // refuseBareDate reports a date inside an expression, where 2020-03-01 would be 2016.
@@ -37,9 +36,9 @@ func (l *lowerer) refuseBareDate(at diag.Text) bool {
 	switch text := at.String(); {
 	case len(text) > len("2020-03-01"):
 		return false
-	case isoDate.MatchString(text):
+	case isoDate().MatchString(text):
 		l.fail(at, diag.BadExpression, "this looks like a date, but would be taken for a subtraction", `write date("`+text+`")`)
-	case l.model.Calendar != nil && slashedDate.MatchString(text):
+	case l.model.Calendar != nil && slashedDate().MatchString(text):
 		l.fail(at, diag.BadExpression, "this looks like a date, but would be taken for arithmetic", `write a date like date("2020-03-31"); for arithmetic, put spaces between the numbers`)
 	default:
 		return false

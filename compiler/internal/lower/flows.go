@@ -3,13 +3,13 @@ package lower
 import (
 	"cmp"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"epirun/internal/diag"
 	"epirun/internal/digraph"
 	"epirun/internal/graph"
+	"epirun/internal/lazy"
 	"epirun/internal/model"
 	"epirun/internal/syntax"
 	"epirun/internal/tree"
@@ -82,16 +82,16 @@ func (s *scope) flowNumber(name string) int {
 }
 
 var (
-	sideTerm      = regexp.MustCompile(`(?:\[[^\]]*\]|[^+])+`)
-	leadingAmount = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)\s*\*?\s*`)
+	sideTerm      = lazy.Regexp(`(?:\[[^\]]*\]|[^+])+`)
+	leadingAmount = lazy.Regexp(`^(\d+\.?\d*|\.\d+)\s*\*?\s*`)
 )
 
 // side reads `2 A + B[i]`.
 func (l *lowerer) side(text diag.Text, sign float64) (parties []party, ok bool) {
 	ok = true
-	for _, span := range sideTerm.FindAllStringIndex(text.String(), -1) {
+	for _, span := range sideTerm().FindAllStringIndex(text.String(), -1) {
 		term, amount := text.Slice(span[0], span[1]).Trim(), 1.0
-		if match := leadingAmount.FindStringSubmatch(term.String()); match != nil && len(match[0]) < len(term.String()) {
+		if match := leadingAmount().FindStringSubmatch(term.String()); match != nil && len(match[0]) < len(term.String()) {
 			amount, _ = l.number(term.Slice(0, len(match[1])), "an amount")
 			term = term.Slice(len(match[0]), len(term.String()))
 		}
@@ -143,11 +143,11 @@ func (l *lowerer) flow(written tree.Flow, parties []party, bound *binding) (mode
 	return flow, true
 }
 
-var derivative = regexp.MustCompile(`^d\s*(.+?)\s*/\s*dt$|^(.+?)\s*['′’]$`)
+var derivative = lazy.Regexp(`^d\s*(.+?)\s*/\s*dt$|^(.+?)\s*['′’]$`)
 
 // equationTarget returns the S of dS/dt or S'.
 func equationTarget(key diag.Text) diag.Text {
-	if match := derivative.FindStringSubmatchIndex(key.String()); match != nil {
+	if match := derivative().FindStringSubmatchIndex(key.String()); match != nil {
 		return key.Slice(max(match[2], match[4]), max(match[3], match[5]))
 	}
 	return key

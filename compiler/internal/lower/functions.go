@@ -168,7 +168,7 @@ func (l *lowerer) mentioned(e *syntax.Expr) []string {
 		words := []string{part.Name}
 		for _, subscript := range part.Subscripts {
 			word := syntax.Canonical(subscript.String())
-			if match := indexStep.FindStringSubmatch(word); match != nil {
+			if match := indexStep().FindStringSubmatch(word); match != nil {
 				word = match[1]
 			}
 			words = append(words, word)

@@ -85,7 +85,7 @@ func (l *lowerer) declaredName(at diag.Text, subscripted bool) *syntax.Expr {
 	case strings.Contains(at.String(), ":"):
 		l.fail(at, diag.BadYAML, "a space is missing after the colon", "write `"+strings.Replace(at.String(), ":", ": ", 1)+"`")
 	case e != nil && e.Kind == syntax.Call, strings.HasPrefix(at.String(), `\`):
-		l.fail(at, diag.BadName, at.String()+" cannot be a name", "write just "+wordPattern.FindString(at.String()))
+		l.fail(at, diag.BadName, at.String()+" cannot be a name", "write just "+wordPattern().FindString(at.String()))
 	case e == nil || e.Kind != syntax.Name || !subscripted && e.Subscripts != nil:
 		l.fail(at, diag.BadName, at.String()+" cannot be a name", "use letters, digits and _, starting with a letter; `and`, `or` and `not` are taken")
 	case e.Name == "t":

@@ -1,21 +1,21 @@
 package lower
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"epirun/internal/calendar"
 	"epirun/internal/diag"
 	"epirun/internal/graph"
+	"epirun/internal/lazy"
 	"epirun/internal/syntax"
 )
 
-var wordPattern = regexp.MustCompile(`\pL[\pL\pN_]*`)
+var wordPattern = lazy.Regexp(`\pL[\pL\pN_]*`)
 
 // excuse keeps quiet about the names in a definition that has been reported as faulty.
 func (l *lowerer) excuse(text string) {
-	for _, word := range wordPattern.FindAllString(text, 10) {
+	for _, word := range wordPattern().FindAllString(text, 10) {
 		l.undefined[syntax.Canonical(word)] = -1
 	}
 }

@@ -1,9 +1,10 @@
 package unit
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
+
+	"epirun/internal/lazy"
 )
 
 // synonyms gives the one name of a unit. That of a pure number is "1".
@@ -35,9 +36,9 @@ func canonical(word string) string {
 
 var (
 	plainSigns = strings.NewReplacer("⁻", "^-", "¹", "1", "²", "^2", "³", "^3", "**", "^", "−", "-", "·", "*", "×", "*", "{", "(", "}", ")", "µ", "μ")
-	token      = regexp.MustCompile(`(?:\^ *\(?-?|-)\^?\d+(?:\.\d+)?\)?|[\pL_%]+|\d+|\S`)
-	power      = regexp.MustCompile(`^(?:\^ *(?:\((-?[\d.]+)\)|(-?)\^?([\d.]+))|(-\d+))(\)?)$`)
-	word       = regexp.MustCompile(`^[\pL_%]+$|^1$`)
+	token      = lazy.Regexp(`(?:\^ *\(?-?|-)\^?\d+(?:\.\d+)?\)?|[\pL_%]+|\d+|\S`)
+	power      = lazy.Regexp(`^(?:\^ *(?:\((-?[\d.]+)\)|(-?)\^?([\d.]+))|(-\d+))(\)?)$`)
+	word       = lazy.Regexp(`^[\pL_%]+$|^1$`)
 )
 
 // Parse reads a unit as people write one: 1/day, per person per day, day^-1, day⁻¹.
@@ -47,8 +48,8 @@ func Parse(text string) (u Unit, ok bool) {
 		return One, text == "-"
 	}
 	p := &parser{ok: true}
-	for _, t := range token.FindAllString(plainSigns.Replace(text), -1) {
-		if match := power.FindStringSubmatch(t); match == nil {
+	for _, t := range token().FindAllString(plainSigns.Replace(text), -1) {
+		if match := power().FindStringSubmatch(t); match == nil {
 			p.tokens = append(p.tokens, t)
 		} else if p.tokens = append(p.tokens, "^"+strings.Join(match[1:5], "")); match[5] != "" {
 			p.tokens = append(p.tokens, ")")
@@ -101,7 +102,7 @@ func (p *parser) factor() Unit {
 	case t == "(":
 		u = p.product()
 		p.ok = p.next() == ")" && p.ok
-	case !word.MatchString(t):
+	case !word().MatchString(t):
 		p.ok = false
 	case canonical(t) != "1":
 		u.powers = map[string]float64{canonical(t): 1}

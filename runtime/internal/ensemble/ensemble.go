@@ -11,6 +11,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"epirun/internal/diag"
@@ -79,6 +80,7 @@ func (e *Ensemble) Run(ctx context.Context, from, to, jobs int, point func(run i
 	if e.setting.IsStochastic() { // these runs are long, and too few leave lanes empty
 		patience *= 10
 	}
+	spare := sync.Pool{New: func() any { return new(batch) }} // a collection would idle the other workers
 	err = parallel.Stream(ctx, jobs, func() parallel.Worker[*batch] {
 		w, size := e.newWorker(), 1
 		if e.lanes != nil && len(e.lanes.measures) == len(e.measures) {
@@ -86,13 +88,14 @@ func (e *Ensemble) Run(ctx context.Context, from, to, jobs int, point func(run i
 		}
 		return parallel.Worker[*batch]{
 			Take: func() (*batch, bool) {
-				b := &batch{from: from, count: min(size, to-from)}
+				b := spare.Get().(*batch)
+				*b = batch{from: from, count: min(size, to-from), rows: b.rows[:0]}
 				from += b.count
 				return b, b.count > 0
 			},
 			Do: func(ctx context.Context, b *batch) {
 				start := time.Now()
-				b.rows = make([]float64, b.count*width)
+				b.rows = slices.Grow(b.rows, b.count*width)[:b.count*width]
 				for k := range b.count {
 					point(b.from+k, b.rows[k*width:][:len(e.varied)])
 				}
@@ -111,6 +114,7 @@ func (e *Ensemble) Run(ctx context.Context, from, to, jobs int, point func(run i
 				return err
 			}
 		}
+		spare.Put(b)
 		return nil
 	})
 	return troubles, err
@@ -130,6 +134,9 @@ func (w *worker) fill(ctx context.Context, b *batch) {
 	axes := len(w.varied)
 	if w.blank(b); w.lanes != nil {
 		w.runLanes(ctx, b)
+	}
+	if !slices.ContainsFunc(b.rows, math.IsNaN) {
+		return
 	}
 	rows := slices.Collect(slices.Chunk(b.rows, axes+len(w.measures)))
 	for len(rows) > 0 && ctx.Err() == nil {

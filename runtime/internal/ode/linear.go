@@ -1,9 +1,9 @@
 package ode
 
 import (
+	"math"
 	"sync"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
@@ -86,20 +86,66 @@ func (f *denseLU) Factor(c float64, entries []float64) bool {
 	for k, at := range f.positions {
 		f.matrix.Data[at.Row*n+at.Column] -= c * entries[k]
 	}
-	return lapack64.Getrf(f.matrix, f.pivots)
+	return Factor(f.matrix, f.pivots)
 }
 
 func (f *denseLU) KeepAll() bool { return false }
 
 func (f *denseLU) Solve(b []float64) { Substitute(f.matrix, f.pivots, b) }
 
-// Substitute solves for v in place with the factors of Getrf. For one vector of
-// a small system, Getrs takes over twice as long.
+// Factor is LAPACK's Getrf. For a few states the calls in that cost more than its
+// arithmetic, and plain loops take half the time.
+func Factor(a blas64.General, pivots []int) (isRegular bool) {
+	const mostPlain = 10
+	n := a.Rows
+	if n > mostPlain {
+		return lapack64.Getrf(a, pivots)
+	}
+	isRegular = true
+	for k := range n {
+		best := k
+		for i := k + 1; i < n; i++ {
+			if math.Abs(a.Data[i*a.Stride+k]) > math.Abs(a.Data[best*a.Stride+k]) {
+				best = i
+			}
+		}
+		top, other := a.Data[k*a.Stride:][:n], a.Data[best*a.Stride:][:n]
+		for j := range top {
+			top[j], other[j] = other[j], top[j]
+		}
+		if pivots[k] = best; top[k] == 0 {
+			isRegular = false
+			continue
+		}
+		for i := k + 1; i < n; i++ {
+			row := a.Data[i*a.Stride:][:n]
+			factor := row[k] / top[k]
+			row[k] = factor
+			for j := k + 1; j < n; j++ {
+				row[j] -= factor * top[j]
+			}
+		}
+	}
+	return isRegular
+}
+
+// Substitute solves for v in place, with the result of Factor.
 func Substitute(lu blas64.General, pivots []int, v []float64) {
 	for i, pivot := range pivots {
 		v[i], v[pivot] = v[pivot], v[i]
 	}
-	vector := blas64.Vector{N: len(v), Inc: 1, Data: v}
-	blas64.Trsv(blas.NoTrans, blas64.Triangular{Uplo: blas.Lower, Diag: blas.Unit, N: len(v), Stride: lu.Stride, Data: lu.Data}, vector)
-	blas64.Trsv(blas.NoTrans, blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: len(v), Stride: lu.Stride, Data: lu.Data}, vector)
+	for i := range v {
+		sum := v[i]
+		for j, factor := range lu.Data[i*lu.Stride:][:i] {
+			sum -= factor * v[j]
+		}
+		v[i] = sum
+	}
+	for i := len(v) - 1; i >= 0; i-- {
+		row, sum := lu.Data[i*lu.Stride:][:len(v)], v[i]
+		for j := i + 1; j < len(v); j++ {
+			sum -= row[j] * v[j]
+		}
+		v[i] = sum / row[i]
+	}
 }

@@ -348,17 +348,18 @@ func (s *Solver) at(t float64, y []float64) {
 	}
 	h := s.step.Extras[inStep] // longer than To - From if the step was cut
 	theta := larger(0, (t-s.From)/h)
-	weigh := func(p [4]float64) float64 { return h * theta * (p[0] + theta*(p[1]+theta*(p[2]+theta*p[3]))) }
+	dense := s.kernel.method.dense
+	weigh := func(p *[4]float64) float64 { return h * theta * (p[0] + theta*(p[1]+theta*(p[2]+theta*p[3]))) }
 	if r := s.staged; r != nil {
-		for j, p := range s.kernel.method.dense {
-			kernel.Fill(r.inside.States[j*r.inside.Lanes:][:r.inside.Lanes], weigh(p))
+		for j := range dense {
+			kernel.Fill(r.inside.States[j*r.inside.Lanes:][:r.inside.Lanes], weigh(&dense[j]))
 		}
 		r.inside.Loop(s.n, r.buffer, y)
 		return
 	}
 	clear(y)
-	for j, p := range s.kernel.method.dense {
-		weight := weigh(p)
+	for j := range dense {
+		weight := weigh(&dense[j])
 		for i, slope := range s.stage(j)[:len(y)] {
 			y[i] += weight * slope
 		}

@@ -13,6 +13,7 @@ import (
 	"epirun/internal/digraph"
 	"epirun/internal/graph"
 	"epirun/internal/model"
+	"epirun/runtime/internal/ode"
 )
 
 // NextGeneration is R0 with its working (van den Driessche and Watmough 2002).
@@ -126,7 +127,7 @@ func (p *Problem) generationRadius(f, v *mat.Dense) (float64, []int, error) {
 	right := mat.NewDense(size, size+1, slices.Repeat([]float64{1}, size*(size+1)))
 	right.Slice(0, size, 0, size).(*mat.Dense).Copy(f.T())
 	exits := mat.Norm(v, 1)
-	regular := lapack64.Getrf(v.RawMatrix(), pivots)
+	regular := ode.Factor(v.RawMatrix(), pivots)
 	if regular {
 		lapack64.Getrs(blas.Trans, v.RawMatrix(), right.RawMatrix(), pivots)
 	}

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"epirun/internal/graph"
 	"epirun/runtime/internal/ode"
@@ -104,7 +103,7 @@ func (s *solver) solveStep(x []float64) bool {
 		}
 		s.step[k] = s.levels[b] - floats.Dot(t.weights, x)
 	}
-	return lapack64.Getrf(s.matrix, s.pivots) && s.substitute(s.step)
+	return ode.Factor(s.matrix, s.pivots) && s.substitute(s.step)
 }
 
 func (s *solver) substitute(v []float64) bool { return substitute(s.matrix, s.pivots, v) }

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"epirun/internal/graph"
+	"epirun/runtime/internal/ode"
 )
 
 // mostSwept is the most free states for which a sweep is worth its factorisations.
@@ -150,7 +150,7 @@ func (w *sweeper) hold(from rung, amount float64) (rung, bool) {
 			}
 			w.bordered.Data[k*(m+1)+m], w.step[k] = 0, w.levels[b]-floats.Dot(t.weights, x)
 		}
-		if !lapack64.Getrf(w.bordered, w.pivots) || !substitute(w.bordered, w.pivots, w.step) {
+		if !ode.Factor(w.bordered, w.pivots) || !substitute(w.bordered, w.pivots, w.step) {
 			break
 		}
 		moved := 0.0

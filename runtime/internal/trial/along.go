@@ -185,6 +185,9 @@ func (e *evaluation) highest(call model.Call, sign float64) sample {
 	states := make([]float64, len(e.Initial))
 	finest := e.samplesInTime(call.Arg) / (e.Time.Stop - e.Time.Start)
 	best := sample{e.Time.Start, math.Inf(-1)}
+	if call.Kind == model.Always { // only a hump that might pass 0 matters
+		best.value = 0
+	}
 	var samples []sample
 	err := e.walk(func(s *course.Run) bool {
 		read := func(time float64) sample {

@@ -2,12 +2,12 @@ package sbml
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 // model is what an SBML file says, in its own terms.
@@ -118,12 +118,12 @@ func (m *model) warn(e *element, message, remedy string) {
 
 func (m *model) list(name, item string) []*element { return m.element.child(name).all(item) }
 
-var validID = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+var validID = lazy.Regexp(`^[A-Za-z_]\w*$`)
 
 // add declares an element by its id.
 func (m *model) add(e *element, value *expr) *symbol {
 	s := &symbol{at: e, name: e.get("id"), value: value, doc: describe(e)}
-	if !validID.MatchString(s.name) {
+	if !validID().MatchString(s.name) {
 		m.invalid(e, "this <"+e.Local+"> needs an id of letters, digits and _")
 	} else if m.symbols[s.name] != nil {
 		m.invalid(e, "the id "+s.name+" is used twice")
@@ -265,7 +265,7 @@ func (m *model) readReactions() {
 		law, locals := r.rate.at.child("kineticLaw"), scope{names: map[string]*expr{}}
 		for _, e := range localsOf(r.rate.at) {
 			name := e.get("id")
-			if !validID.MatchString(name) || locals.names[name] != nil {
+			if !validID().MatchString(name) || locals.names[name] != nil {
 				m.invalid(e, "this local parameter needs an id of its own")
 			} else if uses[name] > 1 || m.taken[name] {
 				name += "_" + r.rate.name

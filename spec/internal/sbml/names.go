@@ -2,11 +2,11 @@ package sbml
 
 import (
 	"encoding/xml"
-	"regexp"
 	"slices"
 	"strings"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 // known lists what may stand in each element of the core, besides notes and annotations.
@@ -66,14 +66,14 @@ func (m *model) checkNames(e *element) {
 
 func isMathML(e *element) bool { return strings.HasSuffix(e.Space, "/MathML") }
 
-var packageSpace = regexp.MustCompile(`^https?://www\.sbml\.org/sbml/level3/version\d+/(\w+)/`)
+var packageSpace = lazy.Regexp(`^https?://www\.sbml\.org/sbml/level3/version\d+/(\w+)/`)
 
 // checkPackages lets through those that cannot change the mathematics. Flux balance says
 // that it cannot, but its models mean something else than a run.
 func (m *model) checkPackages(root *element) {
 	for _, a := range root.attributes {
 		name := a.Name.Space
-		if match := packageSpace.FindStringSubmatch(name); match != nil {
+		if match := packageSpace().FindStringSubmatch(name); match != nil {
 			name = match[1]
 		}
 		if value := strings.TrimSpace(a.Value); a.Name.Local == "required" && (value != "false" && value != "0" || name == "fbc") {

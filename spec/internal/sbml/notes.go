@@ -3,11 +3,12 @@ package sbml
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"epirun/internal/lazy"
 )
 
 func oneLine(text string) string {
@@ -25,12 +26,12 @@ func describe(e *element) string {
 	return name + ". " + notes
 }
 
-var directive = regexp.MustCompile(`(?i)#\s*epirun`)
+var directive = lazy.Regexp(`(?i)#\s*epirun`)
 
 // wrapped returns the lines of some paragraphs, with an empty one between them.
 func wrapped(text string) (lines []string) {
 	const width = 98
-	for paragraph := range strings.SplitSeq(directive.ReplaceAllString(text, "epirun"), "\f") {
+	for paragraph := range strings.SplitSeq(directive().ReplaceAllString(text, "epirun"), "\f") {
 		for k, word := range strings.Fields(oneLine(paragraph)) {
 			switch last := len(lines) - 1; {
 			case k == 0 && last >= 0:
@@ -45,7 +46,7 @@ func wrapped(text string) (lines []string) {
 	return lines
 }
 
-var miriam = regexp.MustCompile(`^urn:miriam:([\w.]+):`)
+var miriam = lazy.Regexp(`^urn:miriam:([\w.]+):`)
 
 // citation gathers the title of the paper, and the addresses of the paper and of the model.
 func (m *model) citation() string {
@@ -59,7 +60,7 @@ func (m *model) citation() string {
 	addresses = func(e *element) {
 		for _, a := range e.attributes {
 			if a.Name.Local == "resource" {
-				add(strings.Replace(miriam.ReplaceAllString(a.Value, "http://identifiers.org/$1/"), "https:", "http:", 1))
+				add(strings.Replace(miriam().ReplaceAllString(a.Value, "http://identifiers.org/$1/"), "https:", "http:", 1))
 			}
 		}
 		for _, child := range e.children {

@@ -3,12 +3,12 @@ package sbml
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 // writer writes the spec line by line.
@@ -38,11 +38,11 @@ func (w *writer) section(name string, lines []line) {
 	}
 }
 
-var plainScalar = regexp.MustCompile(`^-?[\pL\d_(][\pL\d_ ()+\-*/^.<>=!;]*$`)
+var plainScalar = lazy.Regexp(`^-?[\w(][\w ()+\-*/^.<>=!;]*$`)
 
 // scalar quotes text unless it is safe everywhere in YAML. A # could start a comment that epirun reads.
 func scalar(text string) string {
-	if plainScalar.MatchString(text) && !strings.HasSuffix(text, " ") {
+	if plainScalar().MatchString(text) && !strings.HasSuffix(text, " ") {
 		return text
 	}
 	return strings.ReplaceAll(strconv.Quote(text), "#", `\x23`)
@@ -194,7 +194,7 @@ func (w *writer) eventLines() (lines []line) {
 			add(!e.atStart, "    at_start: false")
 			add(!e.persistent && len(w.events) > 1, "    persistent: false")
 		}
-		add(validID.MatchString(e.at.get("id")), "    name: "+e.at.get("id"))
+		add(validID().MatchString(e.at.get("id")), "    name: "+e.at.get("id"))
 		add(describe(e.at) != "", "    doc: "+scalar(describe(e.at)))
 		add(e.snapshot && len(w.events) > 1 && slices.ContainsFunc(e.assignments, func(a assignment) bool { return natureOf(a.expr) > fixed }), "    snapshot: true")
 		add(true, "    set:")

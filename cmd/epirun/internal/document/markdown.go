@@ -2,12 +2,12 @@ package document
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 
 	"epirun/cmd/epirun/internal/lists"
 	"epirun/cmd/epirun/internal/typeset"
+	"epirun/internal/lazy"
 )
 
 type markdownWriter struct {
@@ -44,7 +44,7 @@ func escapeMarkdown(text string) string {
 }
 
 // unsafeInCode could end a code span or a table cell, or be taken for a tag.
-var unsafeInCode = regexp.MustCompile("[`|\\\\[:cntrl:]]|<[^ =]")
+var unsafeInCode = lazy.Regexp("[`|\\\\[:cntrl:]]|<[^ =]")
 
 func markdownText(p Paragraph) string {
 	text := strings.Join(lists.Map(p, func(s Span) string {
@@ -54,7 +54,7 @@ func markdownText(p Paragraph) string {
 		case s.Style == Strong && strings.TrimSpace(s.Text) != "":
 			before, after, _ := strings.Cut(s.Text, strings.TrimSpace(s.Text))
 			return before + "**" + escapeMarkdown(strings.TrimSpace(s.Text)) + "**" + after
-		case s.Style == Code && s.Text != "" && !unsafeInCode.MatchString(s.Text):
+		case s.Style == Code && s.Text != "" && !unsafeInCode().MatchString(s.Text):
 			return "`" + s.Text + "`"
 		}
 		return escapeMarkdown(s.Text)

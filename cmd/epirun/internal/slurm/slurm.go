@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,6 +15,7 @@ import (
 
 	"epirun/cmd/epirun/internal/part"
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 )
 
 // Array is a sweep on its way through a cluster. All that is known of it is in its folder.
@@ -54,7 +54,7 @@ func (a *Array) missing() (numbers []int) {
 func (a *Array) Run(ctx context.Context) (paths []string, err error) {
 	a.done = map[int]bool{}
 	record := filepath.Join(a.Folder, "job")
-	if earlier, err := os.ReadFile(record); err == nil && jobNumber.Match(earlier) {
+	if earlier, err := os.ReadFile(record); err == nil && jobNumber().Match(earlier) {
 		if err := a.await(ctx, string(earlier)); err != nil {
 			return nil, err
 		}
@@ -78,7 +78,7 @@ func (a *Array) Run(ctx context.Context) (paths []string, err error) {
 	return paths, nil
 }
 
-var jobNumber = regexp.MustCompile(`^\d+(;[\w.-]+)?$`)
+var jobNumber = lazy.Regexp(`^\d+(;[\w.-]+)?$`)
 
 func quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
 
@@ -119,7 +119,7 @@ func (a *Array) submit(ctx context.Context, numbers []int) (job string, err erro
 	if errors.Is(err, exec.ErrNotFound) {
 		return "", diag.List{{Code: diag.BadOption, Message: "there is no sbatch on this machine", Remedy: "run this on the cluster's login node, or leave out --on slurm"}}
 	}
-	if words := strings.Fields(string(out)); err == nil && len(words) > 0 && jobNumber.MatchString(words[len(words)-1]) {
+	if words := strings.Fields(string(out)); err == nil && len(words) > 0 && jobNumber().MatchString(words[len(words)-1]) {
 		return words[len(words)-1], nil
 	}
 	return "", failure("sbatch took no job: "+complaint(out, err), "check the options after --sbatch, such as the partition and the account")

@@ -1,13 +1,13 @@
 package typeset
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"epirun/internal/diag"
+	"epirun/internal/lazy"
 	"epirun/internal/model"
 	"epirun/internal/syntax"
 )
@@ -68,11 +68,11 @@ func (s *Setter) name(e *syntax.Expr) Box {
 	return b
 }
 
-var indexStep = regexp.MustCompile(`^(\pL+) ?([-+]) ?(\d+)$`)
+var indexStep = lazy.Regexp(`^(\pL+) ?([-+]) ?(\d+)$`)
 
 func label(subscript diag.Text) Box {
 	text := strings.Trim(subscript.OneLine(), `"'`)
-	if match := indexStep.FindStringSubmatch(subscript.OneLine()); match != nil {
+	if match := indexStep().FindStringSubmatch(subscript.OneLine()); match != nil {
 		return join(row, word(match[1]), leaf(mark, sign(match[2])), word(match[3]))
 	}
 	if utf8.RuneCountInString(text) > 1 && !isDigits(text) {
@@ -122,7 +122,7 @@ func word(text string) Box {
 	return leaf(upright, text)
 }
 
-var trailingDigits = regexp.MustCompile(`^(\D+)(\d+)$`)
+var trailingDigits = lazy.Regexp(`^(\D+)(\d+)$`)
 
 // spell sets theta_d as θ with a subscript d, and beta12 as β with a subscript 12.
 func spell(name string) Box {
@@ -130,7 +130,7 @@ func spell(name string) Box {
 	if slices.Contains(parts, "") {
 		return leaf(upright, name)
 	}
-	if match := trailingDigits.FindStringSubmatch(parts[0]); match != nil {
+	if match := trailingDigits().FindStringSubmatch(parts[0]); match != nil {
 		parts = slices.Concat(match[1:], parts[1:])
 	}
 	b := word(parts[0])
