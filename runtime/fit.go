@@ -29,7 +29,7 @@ type Fitting struct {
 type Fitted struct {
 	Method    string
 	Estimates []Unknown
-	R0        *Unknown         // nil if the model has none
+	R0        *Unknown         // nil if the model has none; named R0() if an unknown is called R0
 	NoR0      *spec.Diagnostic // why
 	Curves    []Curve          // one for each observed series
 
@@ -97,6 +97,9 @@ func Fit(ctx context.Context, m *compiler.Model, f Fitting, options Options) (*F
 		return nil, public(err)
 	}
 	options.warn(t.Model, problem.Warnings)
+	if r.R0 != nil && slices.ContainsFunc(r.Estimates, func(u Unknown) bool { return u.Name == r.R0.Name }) {
+		r.R0.Name = "R0()"
+	}
 	return &Fitted{f.Method, r.Estimates, r.R0, reason(r.NoR0), r.Curves, r.LogLikelihood, r.AIC, r.Observations, r.Converged, r.Draws}, nil
 }
 

@@ -14,6 +14,7 @@ import (
 	"epirun/compiler"
 	"epirun/internal/diag"
 	"epirun/internal/parallel"
+	"epirun/runtime/internal/indices"
 	"epirun/runtime/internal/trial"
 )
 
@@ -173,7 +174,7 @@ func EarlyExtinction(ctx context.Context, m *compiler.Model, options Options) (*
 		}
 		return nil
 	})
-	const z = 1.959963984540054
+	const z = indices.Z95
 	n := float64(e.Runs)
 	centre, half := (ended+z*z/2)/(n+z*z), z*math.Sqrt(ended*(n-ended)/n+z*z/4)/(n+z*z)
 	e.Simulated = Estimate{Value: ended / n, Lower: max(0, min(ended/n, centre-half)), Upper: min(1, max(ended/n, centre+half))}

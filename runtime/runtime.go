@@ -132,11 +132,10 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 	if err := o.validate(); err != nil {
 		return s, err
 	}
-	number, fault := m.FindScenario(cmp.Or(scenarioName, model.BaseScenario))
-	if fault != nil {
-		return s, diag.List{*fault}
+	scenario, err := m.ScenarioOver(scenarioName, o.Start, o.Stop, o.Step)
+	if err != nil {
+		return s, err
 	}
-	scenario := &m.Scenarios[number]
 	s = trial.Setting{Values: m.Base, Time: scenario.Time, Events: scenario.Events, FiniteDifferences: o.Jacobian == "fd", Seed: o.Seed, Run: max(1, o.FirstRun), Solver: model.Solver{
 		Method: cmp.Or(o.Solver, m.Solver.Method), Dt: cmp.Or(o.Dt, m.Solver.Dt),
 		RTol: cmp.Or(o.RTol, m.Solver.RTol), ATol: cmp.Or(o.ATol, m.Solver.ATol),
@@ -148,11 +147,6 @@ func (o *Options) setting(m *model.Model, scenarioName string, further []model.O
 		s.Backend = kernel.OneLane
 	case o.Lanes == 4:
 		s.Backend = kernel.FourLanes
-	}
-	s.Time.Start, s.Time.Stop = *cmp.Or(o.Start, &scenario.Time.Start), *cmp.Or(o.Stop, &scenario.Time.Stop)
-	s.Time.Step = cmp.Or(o.Step, s.Time.Step)
-	if fault := s.Time.CheckSpan(); fault != nil {
-		return s, diag.List{*fault}
 	}
 	if (o.Runs != 0 || o.FirstRun != 0) && !s.IsStochastic() {
 		return s, needsChance("a number of runs")

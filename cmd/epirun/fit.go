@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -110,10 +109,8 @@ func (a *app) addFitToReport(ctx context.Context, s *study.Study) {
 func writeDraws(f *runtime.Fitted) func(io.Writer) error {
 	return func(w io.Writer) error {
 		names := append([]string{"chain", "draw"}, lists.Map(f.Estimates, func(u runtime.Unknown) string { return u.Name })...)
-		if f.R0 != nil && slices.Contains(names, "R0") {
-			names = append(names, "R0()")
-		} else if f.R0 != nil {
-			names = append(names, "R0")
+		if f.R0 != nil {
+			names = append(names, f.R0.Name)
 		}
 		out := bufio.NewWriter(w)
 		_, _ = out.WriteString(csvHeader(names)) // Flush reports a failure

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"strconv"
@@ -185,14 +184,8 @@ func usageError(command *cobra.Command, err error) error {
 // scenario returns the chosen one, with the flags laid over it.
 func (f *flags) scenario(m *model.Model) (s model.Scenario, err error) {
 	o := f.options
-	number, fault := m.FindScenario(cmp.Or(o.Scenario, model.BaseScenario))
-	if fault != nil {
-		return s, diag.List{*fault}
-	}
-	s = m.Scenarios[number]
-	s.Time.Start, s.Time.Stop, s.Time.Step = *cmp.Or(o.Start, &s.Time.Start), *cmp.Or(o.Stop, &s.Time.Stop), cmp.Or(o.Step, s.Time.Step)
-	if fault := s.Time.CheckSpan(); fault != nil {
-		return s, diag.List{*fault}
+	if s, err = m.ScenarioOver(o.Scenario, o.Start, o.Stop, o.Step); err != nil {
+		return s, err
 	}
 	set, err := m.Language.Overrides(lists.Map(o.Set, func(text string) diag.Text { return diag.Argument("--set", text) }))
 	s.Set = slices.Concat(s.Set, set)

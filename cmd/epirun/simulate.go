@@ -6,13 +6,16 @@ import (
 	"encoding/csv"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 
 	"epirun/cmd/epirun/internal/lists"
 	"epirun/internal/calendar"
+	"epirun/internal/graph"
 	"epirun/runtime"
 )
 
@@ -48,18 +51,21 @@ func (a *app) simulateCommand() *cobra.Command {
 	return command
 }
 
-type tableJSON struct {
-	Columns []string     `json:"columns"`
-	Times   []float64    `json:"t"`
-	Dates   []string     `json:"date"`
-	Rows    [][]nullable `json:"rows"`
+type tableJSON[Number float64 | nullable] struct {
+	Columns []string   `json:"columns"`
+	Times   []float64  `json:"t"`
+	Dates   []string   `json:"date"`
+	Rows    [][]Number `json:"rows"`
 }
 
 func (a *app) emitTable(table *runtime.Table) error {
-	if a.json {
-		return a.emit(writeJSON(tableJSON{table.Columns, table.Times, dates(table), lists.Map(table.Rows, nullables)}))
+	switch {
+	case !a.json:
+		return a.emit(writeCSV(table))
+	case slices.ContainsFunc(table.Rows, func(row []float64) bool { return !graph.IsFinite(floats.Sum(row)) }):
+		return a.emit(writeJSON(tableJSON[nullable]{table.Columns, table.Times, dates(table), lists.Map(table.Rows, nullables)}))
 	}
-	return a.emit(writeCSV(table))
+	return a.emit(writeJSON(tableJSON[float64]{table.Columns, table.Times, dates(table), table.Rows})) // which is much faster
 }
 
 // dates has the time of day only if some row needs it.

@@ -21,10 +21,13 @@ func (g *Graph) RoughExp2(x Node) Node {
 	return g.Op(ShiftUp, g.Op(MulAdd, x, g.Const(logScale), g.Const(bias+1023*logScale)))
 }
 
+// IsScalarOnly reports whether op has no form for vector registers.
+func (op Op) IsScalarOnly() bool { return op == Mod || op == Atan || op == Factorial }
+
 // Elementary returns roots with exp, log, pow and the trigonometric functions spelt out
 // in operations that vector registers have. They are right to a few units in the last
 // place. Where that would take more care, as for sin(1e10) or (-2)^0.5, they give NaN.
-// It reports false if the roots need mod, atan or a factorial, which it leaves alone.
+// It reports false if the roots need an operation that is scalar only, which it leaves alone.
 func (g *Graph) Elementary(roots []Node) (_ []Node, ok bool) {
 	e, ok := elementary{g}, true
 	return g.rewrite(roots, func(n Node, image []Node) Node {
@@ -49,9 +52,8 @@ func (g *Graph) Elementary(roots []Node) (_ []Node, ok bool) {
 			return g.Op(Div, e.sine(x, 0), e.sine(x, 0.5))
 		case Tanh:
 			return e.tanh(x)
-		case Mod, Atan, Factorial:
-			ok = false
 		}
+		ok = ok && !in.Op.IsScalarOnly()
 		return g.rebuild(n, image)
 	}), ok
 }

@@ -11,6 +11,17 @@ type Fit struct {
 	Load func(path string, span Time) (*Data, error)
 }
 
+// Estimated returns how many values the data must settle: the unknowns, and each sd that the residuals give.
+func (f *Fit) Estimated() int {
+	count := len(f.Unknowns)
+	for _, series := range f.Series {
+		if series.HasOwnSD() {
+			count++
+		}
+	}
+	return count
+}
+
 // Observed is a column of the data, and what it is in the model.
 type Observed struct {
 	Column diag.Text

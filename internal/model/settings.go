@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -60,6 +61,20 @@ func (m *Model) FindScenario(name string) (int, *diag.Diagnostic) {
 		return i, nil
 	}
 	return 0, &diag.Diagnostic{Code: diag.UnknownName, Message: "there is no scenario called " + name, Remedy: diag.Choose(name, "scenarios", m.ScenarioNames())}
+}
+
+// ScenarioOver returns a scenario, the base for "", with whatever is given of its span replaced.
+func (m *Model) ScenarioOver(name string, start, stop *float64, step float64) (Scenario, error) {
+	number, fault := m.FindScenario(cmp.Or(name, BaseScenario))
+	if fault != nil {
+		return Scenario{}, diag.List{*fault}
+	}
+	s := m.Scenarios[number]
+	s.Time.Start, s.Time.Stop, s.Time.Step = *cmp.Or(start, &s.Time.Start), *cmp.Or(stop, &s.Time.Stop), cmp.Or(step, s.Time.Step)
+	if fault := s.Time.CheckSpan(); fault != nil {
+		return s, diag.List{*fault}
+	}
+	return s, nil
 }
 
 // ScenarioNames lists the scenarios, the base first.

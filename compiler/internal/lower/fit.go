@@ -84,7 +84,7 @@ type density struct {
 	log   func(x, a, b float64) float64
 }
 
-// logOn is 0 where a density is not, and otherwise minus infinity.
+// logOn is 0 inside the support of a density, and minus infinity outside.
 func logOn(isInside bool) float64 { return math.Log(graph.Truth(isInside)) }
 
 var densities = map[string]density{

@@ -42,14 +42,12 @@ func observations(m *model.Model, file *tree.File, span model.Time) (*model.Data
 		l.rows = append(l.rows, row)
 	}
 	slices.SortStableFunc(l.rows, func(a, b int) int { return cmp.Compare(l.times[a], l.times[b]) })
-	needed := len(m.Fit.Unknowns)
 	for k, series := range m.Fit.Series {
 		if fault := l.readSeries(k, series); fault != nil {
 			l.faults.AddPlaced(*fault)
 		}
-		needed += int(graph.Truth(series.HasOwnSD()))
 	}
-	if len(l.faults) == 0 && len(l.data.Points) < needed {
+	if needed := m.Fit.Estimated(); len(l.faults) == 0 && len(l.data.Points) < needed {
 		l.faults.Add(file.Path, diag.BadData, fmt.Sprintf("%s cannot settle %d values", diag.Count(len(l.data.Points), "observation"), needed), "add data, or estimate fewer values")
 	}
 	return &l.data, l.faults.Err()

@@ -71,7 +71,7 @@ func compile(e *Ensemble, t *trial.Trial) *program {
 	method := e.setting.Solver.Method
 	canRun := (method == "" || method == "auto" || method == "rk45") && !slices.ContainsFunc(b.g.Needed(b.rhs...), func(n graph.Node) bool {
 		op := b.g.At(n).Op
-		return op.IsPiecewise() && b.g.Reads(n, graph.State|graph.Time) || op == graph.Mod || op == graph.Atan
+		return op.IsPiecewise() && b.g.Reads(n, graph.State|graph.Time) || op.IsScalarOnly()
 	})
 	p := &program{states: len(m.States), negative: -10 * e.setting.Solver.ATol}
 	var results []graph.Node

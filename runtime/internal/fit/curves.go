@@ -7,6 +7,7 @@ import (
 
 	"epirun/internal/diag"
 	"epirun/internal/model"
+	"epirun/runtime/internal/indices"
 )
 
 // Curve is an observed series beside the fitted model.
@@ -20,8 +21,6 @@ type Curve struct {
 	// On a finer grid: the fitted mean, its 95% band, and about where 95% of observations would fall.
 	Grid, Mean, Lower, Upper, Lowest, Highest []float64
 }
-
-const z95 = 1.959963984540054
 
 // band gives the 95% interval of the mean at each of some points.
 type band func(points []model.Observation) (lower, upper []float64)
@@ -47,8 +46,9 @@ func (p *Problem) grid() (points []model.Observation) {
 func (p *Problem) deltaBand(best *point) band {
 	return func(points []model.Observation) (lower, upper []float64) {
 		covariance, predicted := best.covariance(), p.newPredictor(points).predict(best.shares, true)
+		deviations := math.Sqrt(2 * p.cut())
 		for i := 0; predicted != nil && i < len(points); i++ {
-			mean, reach := predicted.values[2*i], math.Sqrt(2*p.cut())*deviation(covariance, predicted.slopes[2*i])
+			mean, reach := predicted.values[2*i], deviations*deviation(covariance, predicted.slopes[2*i])
 			if p.Series[points[i].Series].Noise != model.Normal && reach < mean {
 				lower, upper = append(lower, mean*math.Exp(-reach/mean)), append(upper, mean*math.Exp(reach/mean))
 			} else {
@@ -63,11 +63,11 @@ func (p *Problem) deltaBand(best *point) band {
 func scatter(noise model.Noise, mean, spread float64) (below, above float64) {
 	v := variance(noise, mean, spread)
 	if noise == model.Normal {
-		return z95 * math.Sqrt(v), z95 * math.Sqrt(v)
+		return indices.Z95 * math.Sqrt(v), indices.Z95 * math.Sqrt(v)
 	}
 	ninth := min(v/(9*mean*mean), 1)
 	quantile := func(z float64) float64 { return mean * math.Pow(max(0, 1-ninth+z*math.Sqrt(ninth)), 3) }
-	return mean - quantile(-z95), quantile(z95) - mean
+	return mean - quantile(-indices.Z95), quantile(indices.Z95) - mean
 }
 
 // curves runs a plain trial, so it also gives the warnings of a run at the fitted values.

@@ -20,10 +20,10 @@ func (p *Problem) doubtSearch(optima []*point, found *intervals) {
 	case found.unsure != nil:
 		p.Warnings.Add(p.At, diag.NotConverged, "the profile DID NOT CONVERGE for "+diag.Join(found.unsure)+", so its interval may be too narrow", "narrow the ranges, or compare with --method mcmc")
 	}
-	best, covariance := optima[0], optima[0].covariance()
+	best, covariance, cut := optima[0], optima[0].covariance(), p.cut()
 	for _, rival := range optima[1:] {
 		for k, u := range p.Unknowns {
-			if rival.cost < best.cost+p.cut() && math.Abs(rival.shares[k]-best.shares[k]) > 0.02 && covariance.At(k, k) < 0.1*0.1 && p.hasRidgeBetween(best, rival, k) {
+			if rival.cost < best.cost+cut && math.Abs(rival.shares[k]-best.shares[k]) > 0.02 && covariance.At(k, k) < 0.1*0.1 && p.hasRidgeBetween(best, rival, k) {
 				p.Warnings.Add(u.At, diag.Unidentified, fmt.Sprintf("another set of values, with %s = %.4g, fits about as well, and the intervals cover both", u.Name, p.scales[k].value(rival.shares[k])), "narrow the ranges to the one that makes sense")
 				return
 			}

@@ -140,13 +140,7 @@ func (p *Problem) r0(values []float64) float64 {
 
 // result holds what both methods take from the maximum of the likelihood.
 func (p *Problem) result(best *point) *Result {
-	count := len(p.Unknowns)
-	for _, series := range p.Series {
-		if series.HasOwnSD() {
-			count++
-		}
-	}
-	r := &Result{LogLikelihood: -best.cost, AIC: 2*best.cost + 2*float64(count), Observations: len(p.data), Converged: true}
+	r := &Result{LogLikelihood: -best.cost, AIC: 2*best.cost + 2*float64(p.Estimated()), Observations: len(p.data), Converged: true}
 	t, _ := p.trialAt(p.values(best.shares)) // it has been run
 	_, r.NoR0 = t.R0()
 	return r

@@ -128,7 +128,10 @@ func (p *Problem) sampledBand(draws [][][]float64) band {
 				}
 			}
 		})
-		for i := 0; len(slices.Concat(means...)) > 0 && i < len(points); i++ {
+		if len(slices.Concat(means...)) == 0 {
+			return nil, nil
+		}
+		for i := range points {
 			e := central(slices.Concat(column(means, 2*i)...))
 			lower, upper = append(lower, e.Lower), append(upper, e.Upper)
 		}

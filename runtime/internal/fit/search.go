@@ -58,7 +58,7 @@ func (p *Problem) each(count int, newDescent func() *descent, do func(d *descent
 }
 
 // starts are the spec's own values, the best of a Sobol sample, and as many again that are merely spread out.
-func (p *Problem) starts(count int) (starts []*point) {
+func (p *Problem) starts(count int) []*point {
 	const triedForEach = 4
 	unit := design.Sobol(len(p.Unknowns), p.trial.Seed)
 	tried := make([]*point, 1+triedForEach*(count-1))

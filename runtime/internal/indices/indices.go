@@ -17,6 +17,9 @@ import (
 // Estimate is a value with its 95% interval.
 type Estimate struct{ Value, Lower, Upper float64 }
 
+// Z95 is how many standard deviations hold 95% of a normal distribution.
+const Z95 = 1.959963984540054
+
 // ranks gives tied values the mean of their ranks.
 func ranks(values []float64) []float64 {
 	order, result := make([]int, len(values)), make([]float64, len(values))

@@ -48,14 +48,14 @@ func (t *Trial) drawNext(r *course.Run) error {
 	if trouble := r.Chance.Failure; trouble != nil {
 		return t.explainTrouble(r, trouble)
 	}
-	if trouble := r.Chance.Blocked; trouble != nil && !slices.ContainsFunc(t.Warnings, func(d diag.Diagnostic) bool { return d.Code == diag.BlockedFlow }) {
+	if trouble := r.Chance.Blocked; trouble != nil && !t.hasWarned(diag.BlockedFlow) {
 		d := t.explainTrouble(r, trouble)
 		if d.Code != diag.BlockedFlow {
 			return d
 		}
 		t.Warnings.AddPlaced(d)
 	}
-	if c := r.Chance.Coarse; c != nil && !slices.ContainsFunc(t.Warnings, func(d diag.Diagnostic) bool { return d.Code == diag.CoarseStep }) {
+	if c := r.Chance.Coarse; c != nil && !t.hasWarned(diag.CoarseStep) {
 		source := t.Model.States[r.Chance.Flows[c.Flow].From[0].State].Name
 		t.Warnings.AddPlaced(diag.Diagnostic{Place: t.Model.File(), Code: diag.CoarseStep,
 			Message: fmt.Sprintf("the binomial step is coarse: a stay in %s lasts about %.3g, and the steps make it longer", source, 1/c.Rate),

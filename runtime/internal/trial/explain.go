@@ -197,7 +197,7 @@ func (w *signWatch) crossing(s *course.Run, state int) graph.Point {
 
 func (t *Trial) warnOfCoarseStep(s *ode.Solver) {
 	const noticeable = 1e-4
-	if coarsest := s.Coarsest(); coarsest.Error > noticeable && !slices.ContainsFunc(t.Warnings, func(d diag.Diagnostic) bool { return d.Code == diag.CoarseStep }) {
+	if coarsest := s.Coarsest(); coarsest.Error > noticeable && !t.hasWarned(diag.CoarseStep) {
 		t.Warnings = append(t.Warnings, diag.Diagnostic{
 			Place: t.Model.File(), Code: diag.CoarseStep,
 			Message: fmt.Sprintf("the rk4 step is too coarse: near t = %.4g, one step may be off by %.2g%%", coarsest.Time, 100*coarsest.Error),

@@ -5,6 +5,7 @@ package trial
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"epirun/internal/diag"
 	"epirun/internal/graph"
@@ -59,6 +60,10 @@ type Trial struct {
 // New returns a trial. It does no work yet.
 func New(ctx context.Context, m *model.Model, s Setting) *Trial {
 	return &Trial{Setting: s, Model: m, ctx: ctx}
+}
+
+func (t *Trial) hasWarned(code diag.Code) bool {
+	return slices.ContainsFunc(t.Warnings, func(d diag.Diagnostic) bool { return d.Code == code })
 }
 
 // At returns a trial of the same model at another setting.

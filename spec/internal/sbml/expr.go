@@ -219,14 +219,21 @@ func (e *expr) print(text *strings.Builder, least int) {
 		text.WriteString("not ")
 		e.args[0].print(text, bindsAtom)
 	case binding == bindsAtom:
-		text.WriteString(e.op)
-		for i, argument := range e.args {
-			text.WriteString([]string{"(", ", "}[min(i, 1)])
-			argument.print(text, 0)
+		if text.WriteString(e.op); len(e.args) == 0 {
+			return
 		}
-		text.WriteString(strings.Repeat(")", min(len(e.args), 1)))
+		separator := "("
+		for _, argument := range e.args {
+			text.WriteString(separator)
+			argument.print(text, 0)
+			separator = ", "
+		}
+		text.WriteByte(')')
 	default:
-		left, right, space := binding, binding+1, strings.Repeat(" ", min(1, max(0, bindsProduct-binding)))
+		left, right, space := binding, binding+1, ""
+		if binding < bindsProduct {
+			space = " "
+		}
 		if binding == bindsComparison || binding == bindsPower { // the first would chain, and the second bind to the right
 			left++
 		} else if e.op == "*" && e.args[1].op == "*" {

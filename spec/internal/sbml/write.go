@@ -79,7 +79,7 @@ func (w *writer) write() {
 	flows := w.flows(values)
 	var sections [variable + 1][]line
 	for _, s := range all {
-		if s.isInUse || s.at.Local != "reaction" || values[s] != "" {
+		if values[s] != "" {
 			sections[s.role] = append(sections[s.role], definition(s, values[s]))
 		}
 	}

@@ -55,13 +55,9 @@ func (w *writer) estimates() {
 		w.add(document.Paragraph{{Style: document.Strong, Text: "NOT CONVERGED. Do not use these numbers."}})
 	}
 	table := document.Table{Align: "lrrrlrrrr", Head: headings("", "Estimate", "95% from", "to", "Note", "Mean", "SD", "R-hat", "Effective draws")}
-	rows := slices.Clone(f.Estimates)
-	if f.R0 != nil {
-		if rows = append(rows, *f.R0); slices.ContainsFunc(f.Estimates, func(u runtime.Unknown) bool { return u.Name == "R0" }) {
-			rows[len(rows)-1].Name = "R0()"
-		}
+	if table.Rows = lists.Map(f.Estimates, w.estimateRow); f.R0 != nil {
+		table.Rows = append(table.Rows, w.estimateRow(*f.R0))
 	}
-	table.Rows = lists.Map(rows, w.estimateRow)
 	w.add(withoutEmptyColumns(table))
 	w.add(document.List(lists.Map(f.Curves, w.describeCurve)))
 	w.add(prose(fmt.Sprintf("The highest log-likelihood is %.3f, and the AIC is %.2f. %s", f.LogLikelihood, f.AIC, strings.Join(w.fitNotes(), " "))))

@@ -222,7 +222,11 @@ func (x *exporter) assignments(e model.Event) (list []*tag) {
 	}
 	params := map[int]graph.Node{}
 	for _, o := range e.Set {
-		map[graph.Kind]map[int]graph.Node{graph.State: after, graph.Param: params}[o.Kind][o.Index] = o.Node
+		if o.Kind == graph.State {
+			after[o.Index] = o.Node
+		} else {
+			params[o.Index] = o.Node
+		}
 	}
 	for _, i := range slices.Sorted(maps.Keys(after)) {
 		list = append(list, assignment(x.ids[graph.State][i], x.number(x.running(), after[i])))
