@@ -131,7 +131,10 @@ func (m *model) running(f formula) *expr {
 }
 
 func (m *model) inHand(s *symbol, translate func() *expr) *expr {
-	if s.isInHand || m.work > mostWork {
+	if m.work > mostWork { // which has been reported
+		return faulty
+	}
+	if s.isInHand {
 		m.fail(s.at, diag.Circular, "the definition of "+s.name+" is circular", "define it without itself")
 		m.work = mostWork + 1
 		return faulty

@@ -26,7 +26,7 @@ func LooksLikeXML(content string) bool {
 
 // Translate returns an error that is a diag.List.
 func Translate(filename, content string) (*Translation, error) {
-	d := &document{name: filename, content: content}
+	d := newDocument(filename, content)
 	if !LooksLikeXML(content) {
 		d.notSBML(&element{})
 		return nil, d.faults

@@ -2,6 +2,7 @@ package sbml
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -57,6 +58,22 @@ func TestWhatCannotBeTranslatedIsRefusedAtItsLine(t *testing.T) {
 		if len(list) != 1 || !strings.HasPrefix(list[0].Error(), "m.xml:"+want[:1]+":") || string(list[0].Code) != want[2:6] || !strings.Contains(list[0].Message, want[7:]) {
 			t.Errorf("want %s, got %v", want, err)
 		}
+	}
+}
+
+// Each rate holds the one before twice, so it doubles in length without any circle.
+func TestRatesThatGrowTooLongAreNotCalledCircular(t *testing.T) {
+	const rateOf = `<apply><csymbol definitionURL="http://www.sbml.org/sbml/symbols/rateOf"/><ci>p%d</ci></apply>`
+	parameters, rules, rate := "", "", "<ci>x</ci>"
+	for i := range 30 {
+		parameters += fmt.Sprintf(`<parameter id="p%d" value="1"/>`, i)
+		rules += fmt.Sprintf(`<rateRule variable="p%d"><math>%s</math></rateRule>`, i, rate)
+		rate = "<apply><times/>" + strings.Repeat(fmt.Sprintf(rateOf, i), 2) + "</apply>"
+	}
+	text := strings.Replace(wrap("<listOfRules>"+rules+"</listOfRules>"), "</listOfParameters>", parameters+"</listOfParameters>", 1)
+	_, err := Translate("m.xml", text)
+	if list, _ := errors.AsType[diag.List](err); len(list) != 1 || list[0].Code != diag.TooLarge {
+		t.Errorf("want one error about the length, got %v", err)
 	}
 }
 

@@ -38,15 +38,18 @@ type element struct {
 	offset     int
 }
 
-func (d *document) place(e *element) diag.Place {
-	if d.lineStarts == nil {
-		d.lineStarts = []int{0}
-		for offset := range len(d.content) {
-			if d.content[offset] == '\n' {
-				d.lineStarts = append(d.lineStarts, offset+1)
-			}
+// newDocument finds the lines at once, so that a model's goroutines can all ask for places.
+func newDocument(name, content string) *document {
+	d := &document{name: name, content: content, lineStarts: []int{0}}
+	for offset := range len(content) {
+		if content[offset] == '\n' {
+			d.lineStarts = append(d.lineStarts, offset+1)
 		}
 	}
+	return d
+}
+
+func (d *document) place(e *element) diag.Place {
 	line, _ := slices.BinarySearch(d.lineStarts, e.offset+1)
 	start, end := d.lineStarts[line-1], len(d.content)
 	if line < len(d.lineStarts) {
