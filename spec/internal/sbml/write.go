@@ -127,6 +127,9 @@ func (w *writer) equations() (lines []line) {
 	return lines
 }
 
+// flowMarks are the lists of reactions in export's annotation, and what each says of a flow.
+var flowMarks = []struct{ attribute, entry string }{{"new", "new: true"}, {"notNew", "new: false"}, {"notStochastic", "stochastic: false"}}
+
 // flows takes from values the rate of each reaction that needs no variable of its own.
 func (w *writer) flows(values map[*symbol]string) (lines []line) {
 	for _, r := range w.reactions {
@@ -149,9 +152,9 @@ func (w *writer) flows(values map[*symbol]string) (lines []line) {
 		if r.rate.doc != "" {
 			lines = append(lines, line{at, "    doc: " + scalar(r.rate.doc)})
 		}
-		for key, value := range map[string]string{"new": "true", "notNew": "false"} {
-			if slices.Contains(strings.Fields(w.settings.get(key)), r.rate.at.get("id")) {
-				lines = append(lines, line{at, "    new: " + value})
+		for _, mark := range flowMarks {
+			if slices.Contains(strings.Fields(w.settings.get(mark.attribute)), r.rate.at.get("id")) {
+				lines = append(lines, line{at, "    " + mark.entry})
 			}
 		}
 	}

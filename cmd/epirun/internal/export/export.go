@@ -35,7 +35,7 @@ type exporter struct {
 	work     int
 
 	species, parameters, initials, rules, reactions, events []*tag
-	newFlows                                                [2][]string // that are marked as no new infections, and as such
+	newFlows, notNewFlows, uncountableFlows                 []string // the ids of those that the spec marks
 }
 
 // SBML returns the file for one scenario.
@@ -129,7 +129,8 @@ func (x *exporter) settings() *tag {
 	}
 	return newTag("settings", "xmlns", "urn:epirun:1", "start", start, "stop", formatNumber(span.Stop), "step", optional(span.Step), "unit", span.Unit,
 		"method", x.Solver.Method, "dt", optional(x.Solver.Dt), "rtol", optional(x.Solver.RTol), "atol", optional(x.Solver.ATol), "source", x.Source,
-		"infected", strings.Join(infected, " "), "dfe", strings.Join(free, " "), "notNew", strings.Join(x.newFlows[0], " "), "new", strings.Join(x.newFlows[1], " "))
+		"infected", strings.Join(infected, " "), "dfe", strings.Join(free, " "), "notNew", strings.Join(x.notNewFlows, " "), "new", strings.Join(x.newFlows, " "),
+		"notStochastic", strings.Join(x.uncountableFlows, " "))
 }
 
 func (x *exporter) atStart(g *graph.Graph) *graph.Evaluator {
@@ -266,9 +267,13 @@ func (x *exporter) writeReaction(f model.Flow, name string, isReversible bool) {
 		}
 	}
 	id := x.freeID(cmp.Or(name, strings.NewReplacer(" -> ", "_to_", "-> ", "into_", " ->", "_out", " + ", "_", "]", "").Replace(x.Describe(f))))
-	if f.NewIsDecided {
-		marked := &x.newFlows[int(graph.Truth(f.New))]
-		*marked = append(*marked, id)
+	if f.NewIsDecided && f.New {
+		x.newFlows = append(x.newFlows, id)
+	} else if f.NewIsDecided {
+		x.notNewFlows = append(x.notNewFlows, id)
+	}
+	if f.IsUncountable {
+		x.uncountableFlows = append(x.uncountableFlows, id)
 	}
 	x.reactions = append(x.reactions, newTag("reaction", "id", id, "reversible", strconv.FormatBool(isReversible)).with(
 		list("listOfReactants", sides[0]...), list("listOfProducts", sides[1]...), list("listOfModifiers", others...), newTag("kineticLaw").with(mathOf(rate))))
